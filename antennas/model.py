@@ -1,0 +1,90 @@
+"""The wire model: straight wires cut into segments, with their sources and loads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+MAX_SEGMENTS = 50_000
+
+
+class ModelError(ValueError):
+    """A model or deck that cannot be used. The message names the place and the cause."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A voltage across one segment, which is also a port. `segment` counts from 0 over the whole model."""
+
+    segment: int
+    volts: complex = 1.0
+
+
+@dataclass(frozen=True)
+class Load:
+    """R, L and C in series or in parallel on each of `segments`. As in NEC, a zero part is absent."""
+
+    segments: tuple[int, ...]
+    resistance_ohm: float = 0.0
+    inductance_h: float = 0.0
+    capacitance_f: float = 0.0
+    reactance_ohm: float = 0.0
+    parallel: bool = False
+    per_metre: bool = False
+
+
+@dataclass(frozen=True)
+class Conductor:
+    """Finite conductivity on `segments`, or on the whole model if that is None."""
+
+    conductivity_s_per_m: float
+    segments: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class WireModel:
+    """Wire `i` runs from `starts[i]` to `ends[i]` (metres) in `segments[i]` equal parts.
+
+    Wires are joined wherever the ends of their segments meet.
+    """
+
+    starts: np.ndarray
+    ends: np.ndarray
+    radii: np.ndarray
+    segments: np.ndarray
+    sources: tuple[Source, ...] = ()
+    loads: tuple[Load, ...] = ()
+    conductors: tuple[Conductor, ...] = ()
+    frequencies_hz: tuple[float, ...] = ()
+    tags: np.ndarray | None = None
+    title: str = ""
+
+    def __post_init__(self) -> None:
+        # One memory layout means one compiled version of each kernel.
+        for name, dtype in (("starts", float), ("ends", float), ("radii", float), ("segments", np.int64)):
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), dtype))
+        wires = self.radii.shape
+        if len(wires) != 1 or wires[0] == 0 or self.segments.shape != wires:
+            raise ModelError("a model needs at least one wire, and a radius and a segment count for each")
+        if self.starts.shape != (*wires, 3) or self.ends.shape != (*wires, 3):
+            raise ModelError(f"starts and ends must have shape ({wires[0]}, 3), a row for each wire")
+
+    @property
+    def wire_tags(self) -> np.ndarray:
+        """Each wire's NEC tag; wires are numbered from 1 unless the model says otherwise."""
+        return np.arange(1, len(self.radii) + 1) if self.tags is None else self.tags
+
+    @property
+    def segment_tags(self) -> np.ndarray:
+        return np.repeat(self.wire_tags, self.segments)
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.linalg.norm(self.ends - self.starts, axis=1)
+
+    def address(self, segment: int) -> tuple[int, int]:
+        """The tag and segment number by which a NEC card names `segment`."""
+        tags = self.segment_tags
+        tag = int(tags[segment])
+        return tag, int(np.count_nonzero(tags[: segment + 1] == tag)) if tag else segment + 1

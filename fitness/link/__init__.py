@@ -1,0 +1,1 @@
+"""A wireless link between loops, as a problem for the optimiser."""

@@ -1,0 +1,1 @@
+"""A Galerkin thin-wire method of moments."""

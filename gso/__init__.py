@@ -1,0 +1,32 @@
+"""The Genetical Swarm Optimizer and its runs."""
+
+from typing import TYPE_CHECKING
+
+from gso.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from gso.engine import Optimizer, Result, minimize
+    from gso.errors import InputError, RunError
+    from gso.ranking import Goal, Stage
+    from gso.search.deap_operators import DeapCrossover, DeapMutation, DeapSelection
+    from gso.search.hc import Progress
+    from gso.search.hybrid import GSO
+    from gso.space import Categorical, Integer, Real
+
+__all__ = [
+    "GSO", "Categorical", "DeapCrossover", "DeapMutation", "DeapSelection", "Goal", "InputError", "Integer",
+    "Optimizer", "Progress", "Real", "Result", "RunError", "Stage", "minimize",
+]  # fmt: skip
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "engine": ["Optimizer", "Result", "minimize"],
+        "errors": ["InputError", "RunError"],
+        "ranking": ["Goal", "Stage"],
+        "search.deap_operators": ["DeapCrossover", "DeapMutation", "DeapSelection"],
+        "search.hc": ["Progress"],
+        "search.hybrid": ["GSO"],
+        "space": ["Categorical", "Integer", "Real"],
+    },
+)

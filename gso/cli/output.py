@@ -1,0 +1,30 @@
+"""How every command answers: one JSON object, or tables for people. Warnings go to standard error."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from gso.files import json_text, printable
+from gso.monitor import say
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Put one JSON object on standard output.")]
+
+
+def answer(result: dict[str, Any], as_json: bool, show: Callable[[dict[str, Any]], None]) -> None:
+    if as_json:
+        print(json_text(result), end="")
+    else:
+        show(result)
+    for note in result.get("notes", []):
+        say(f"note: {printable(note)}")
+    for warning in result.get("warnings", []):
+        say(f"warning: {printable(warning)}")
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns that are never cut or wrapped, so that no digit is lost in a narrow terminal."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

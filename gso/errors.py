@@ -1,0 +1,19 @@
+"""The two ways that a job can fail without a bug."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause; commands exit with status 2."""
+
+
+class RunError(RuntimeError):
+    """A run that cannot go on, such as one whose every evaluation fails; commands exit with status 1."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or all of them."""
+    names = list(known)
+    close = difflib.get_close_matches(word.lower(), names, 1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"

@@ -1,0 +1,1 @@
+"""Reports: one offline HTML file of text, tables and figures."""

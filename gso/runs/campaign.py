@@ -1,0 +1,73 @@
+"""What a run does with its budget: the search, then refinement of the winner on the verified problem."""
+
+import numpy as np
+
+from gso.engine import Optimizer
+from gso.ranking import UNTRIED
+from gso.runs.problems import Problem
+from gso.runs.runfile import SearchSettings
+from gso.search.protocol import Strategy
+from gso.search.trust import Polish
+
+
+def optimizer_for(problem: Problem, strategy: Strategy, evaluations: int, seed: int | list[int]) -> Optimizer:
+    measure = getattr(problem, "measure", None)
+    return Optimizer(
+        problem.parameters, evaluations=evaluations, seed=seed, strategy=strategy, goal=problem.goal, measure=measure
+    )
+
+
+class Campaign:
+    """An extended run goes back to searching and then refines again, and keeps the better winner."""
+
+    def __init__(self, problem: Problem, settings: SearchSettings) -> None:
+        self._problem, self._settings = problem, settings
+        self._verified = problem.verified() if hasattr(problem, "verified") else problem
+        self._can_refine = self._verified is not problem and hasattr(problem, "measure")
+        self.searcher = optimizer_for(problem, settings.build(), 1, settings.seed)
+        self.refiner = self._new_refiner(1)
+        self.refining, self.earlier_refinements, self.earlier_failures = False, 0, 0
+        self.refined_point, self.refined_score = self.searcher.best_point, UNTRIED
+        self.total = 0
+        self.extend(settings.evaluations)
+
+    @property
+    def evaluations(self) -> int:
+        return self.searcher.evaluations + self.earlier_refinements + self.refiner.evaluations
+
+    @property
+    def failures(self) -> int:
+        return self.searcher.failures + self.earlier_failures + self.refiner.failures
+
+    @property
+    def done(self) -> bool:
+        return self.evaluations >= self.total
+
+    def extend(self, total: int) -> None:
+        self.earlier_refinements += self.refiner.evaluations
+        self.earlier_failures += self.refiner.failures
+        self.refiner, self.refining, self.total = self._new_refiner(1), False, total
+        reserved = self._settings.refinement(total) if self._can_refine else 0
+        self.searcher.budget = max(total - self.earlier_refinements - reserved, self.searcher.evaluations)
+
+    def current(self) -> tuple[Optimizer, Problem]:
+        """Who asks next, and on which problem."""
+        if self.searcher.done and not self.refining and not self.done:
+            self.refiner, self.refining = self._new_refiner(self.total - self.evaluations), True
+        return (self.refiner, self._verified) if self.refining else (self.searcher, self._problem)
+
+    def tell(self, outcomes: list[object]) -> Optimizer:
+        optimizer = self.current()[0]
+        optimizer.tell(outcomes)
+        if self.refining and np.less(optimizer.best_score, self.refined_score):
+            self.refined_point, self.refined_score = optimizer.best_point, optimizer.best_score
+        return optimizer
+
+    def winner(self) -> tuple[np.ndarray, Problem]:
+        """The best point in the unit cube, and the problem on which to report it."""
+        refined = self.refined_score != UNTRIED
+        return self.refined_point if refined else self.searcher.best_point, self._verified
+
+    def _new_refiner(self, evaluations: int) -> Optimizer:
+        seed = [self._settings.seed, self.searcher.evaluations]
+        return optimizer_for(self._verified, Polish(self.searcher.best_point), evaluations, seed)

@@ -1,0 +1,81 @@
+"""A run file's [goal] table: stages such as "s11 <= -10 dB", and the metric to maximise or minimise."""
+
+import re
+from collections.abc import Sequence
+
+from pydantic import Field, model_validator
+
+from gso.errors import InputError, suggestion
+from gso.ranking import Goal, Stage
+from gso.settings import KeyProblem, Settings
+from gso.units import format_quantity, parse_quantity, plain
+
+# A metric's name ends in its unit. Goals leave that ending out and write the unit beside the number.
+_KIND_BY_ENDING = {
+    "_w_per_m2": "power density", "_w_per_kg": "SAR", "_v_per_m": "field strength", "_dbi": "level", "_db": "level",
+    "_m": "length", "_hz": "frequency", "_ohm": "resistance", "_w": "power", "_f": "capacitance", "_h": "inductance",
+}  # fmt: skip
+_STAGE = re.compile(r"(.+?)\s*(<=|>=|≤|≥|<|>)\s*(.+)")
+
+
+def split_unit(metric: str) -> tuple[str, str]:
+    """A metric's name without its unit, and the kind of quantity; plain numbers may be written as percent."""
+    for ending, kind in _KIND_BY_ENDING.items():
+        if metric.endswith(ending):
+            return metric.removesuffix(ending), kind
+    return metric, "fraction"
+
+
+def format_metric(metric: str, value: object) -> tuple[str, str]:
+    """A label and a value for people to read."""
+    name, kind = split_unit(metric)
+    if not isinstance(value, float):
+        return name.replace("_", " "), "none" if value is None else str(value)
+    if kind == "level":
+        text = f"{value:.2f} {'dBi' if metric.endswith('i') else 'dB'}"
+    elif name.endswith(("efficiency", "yield")):
+        text = f"{100 * value:.2f} %"
+    else:
+        text = f"{value:.6g}" if kind == "fraction" else format_quantity(value, kind, 4)
+    return re.sub(r"\b(s\d\d|swr|sar)\b", lambda word: word[0].upper(), name.replace("_", " ")), text
+
+
+def find_metric(written: str, metrics: Sequence[str] | None) -> str:
+    """With no list of `metrics`, names are taken as written."""
+    if metrics is None:
+        return written.strip()
+    names = {split_unit(metric)[0]: metric for metric in metrics}
+    name = re.sub(r"[\s-]+", "_", written.strip().lower())
+    if name in metrics or name in names:
+        return names.get(name, name)
+    raise InputError(f"{written!r} is not measured; {suggestion(name, names)}")
+
+
+class GoalSettings(Settings):
+    stages: list[str] = Field([], max_length=50)
+    maximize: str | None = None
+    minimize: str | None = None
+
+    @model_validator(mode="after")
+    def _one_objective(self) -> "GoalSettings":
+        if (self.maximize is None) == (self.minimize is None):
+            raise InputError("give either maximize or minimize")
+        return self
+
+    def resolve(self, metrics: Sequence[str] | None, first: Sequence[Stage] = ()) -> Goal:
+        place = "goal.stages"
+        try:
+            stages = [*first, *(_stage(text, metrics) for text in self.stages)]
+            place = "goal.maximize" if self.maximize else "goal.minimize"
+            return Goal(find_metric(self.maximize or self.minimize or "", metrics), stages, bool(self.maximize))
+        except InputError as error:
+            raise KeyProblem(place, str(error)) from None
+
+
+def _stage(text: str, metrics: Sequence[str] | None) -> Stage:
+    match = _STAGE.fullmatch(plain(text[:200]))
+    if match is None:
+        raise InputError(f'{text!r} is not a stage; write it like "s11 <= -10 dB"')
+    metric = find_metric(match[1], metrics)
+    limit = parse_quantity(match[3], split_unit(metric)[1])
+    return Stage(metric, at_most=limit) if match[2][0] in "<≤" else Stage(metric, at_least=limit)

@@ -1,0 +1,49 @@
+"""The contract between a run and its problem, and the lookup of problems by name."""
+
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from gso.errors import InputError, suggestion
+from gso.ranking import Goal
+from gso.space import Bounds
+
+
+class Problem(Protocol):
+    """A class in the entry-point group `gso.problems`. It is made from an instance of its `Settings`, a
+    pydantic model of the run file's own tables, and must be picklable to reach workers.
+
+    It may also have:
+
+    - `measure(responses)`, and then `evaluate` returns a vector of responses: see `gso.Optimizer`;
+    - `verified()`: the same problem, evaluated more exactly. The winner is refined and reported on that;
+    - `finish(x, folder)`: write the winner's files, and return what to add to the summary, such as `metrics`,
+      `parameters` and `warnings`;
+    - `report(folder)`, a static method: sections of the report, from those files alone.
+    """
+
+    @property
+    def parameters(self) -> Bounds: ...
+
+    @property
+    def goal(self) -> Goal: ...
+
+    def evaluate(self, x: np.ndarray) -> Any: ...
+
+
+def problem_class(name: str) -> Any:
+    plugins = entry_points(group="gso.problems")
+    if name not in plugins.names:
+        raise InputError(f"unknown problem {name!r}; {suggestion(name, sorted(plugins.names))}")
+    return plugins[name].load()
+
+
+class Inputs:
+    """The validation context of a run file: where its paths start, and the files that it names."""
+
+    def __init__(self, base: Path) -> None:
+        self.base = base
+        self.copied: list[Path] = []  # these travel with the run folder
+        self.watched: list[Path] = []  # these stay where they are, but must not change

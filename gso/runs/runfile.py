@@ -1,0 +1,118 @@
+"""A run file: the keys that every run has, and its problem's own tables."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import tomli_w
+from pydantic import BaseModel, Field, model_validator
+
+from gso.errors import InputError
+from gso.files import write_atomically
+from gso.runs.problems import Inputs, Problem, problem_class
+from gso.search.names import strategy_named
+from gso.search.protocol import Strategy
+from gso.settings import KeyProblem, Name, Settings, TomlFile, default
+from gso.space import Space
+
+FORMAT = 1
+MAX_EVALUATIONS = 10**9
+_REFINED_SHARE = 0.03
+
+
+class SearchSettings(Settings):
+    strategy: str = "auto"
+    evaluations: int = Field(5000, ge=1, le=MAX_EVALUATIONS)
+    seed: int = Field(1, ge=0, lt=2**63)
+    refine: int | None = Field(None, ge=0)
+    population: int | None = None
+    restart_after: int | None = Field(None, ge=0)
+    inertia: float | None = None
+    extra_inertia: float | None = None
+    inertia_decay: float | None = Field(None, ge=0)
+    cognitive: float | None = None
+    social: float | None = None
+    speed_limit: float | None = None
+    walls: str | None = None
+
+    @model_validator(mode="after")
+    def _builds(self) -> "SearchSettings":
+        self.build()
+        return self
+
+    def build(self) -> Strategy:
+        options = self.model_dump(exclude_none=True, exclude={"strategy", "evaluations", "seed", "refine"})
+        return strategy_named(self.strategy, **options)
+
+    def refinement(self, evaluations: int) -> int:
+        """How many of `evaluations` go to refining the winner on the verified problem."""
+        if self.refine is not None:
+            return min(self.refine, evaluations // 2)
+        return min(int(_REFINED_SHARE * evaluations), 600) if self.strategy.strip().lower() == "auto" else 0
+
+
+class Header(Settings):
+    format: Literal[1] = 1
+    name: Name = ""
+    problem: str = "link"
+    search: SearchSettings = default({})
+
+
+@dataclass
+class RunFile:
+    path: Path
+    header: Header
+    settings: BaseModel
+    problem: Problem
+    inputs: Inputs
+    fingerprint: str  # of all that decides the result but the budget
+
+    def resolved_text(self) -> str:
+        """The file with its defaults written out, as a run folder keeps it."""
+        tables = {**self.header.model_dump(exclude_none=True), **self.settings.model_dump(exclude_none=True)}
+        return tomli_w.dumps(tables)
+
+    def store_budget(self, evaluations: int) -> None:
+        """Change that one key in the file, which leaves its fingerprint as it was."""
+        tables = TomlFile(self.path).tables
+        tables.setdefault("search", {})["evaluations"] = evaluations
+        write_atomically(self.path, tomli_w.dumps(tables))
+
+
+def check_format(file: TomlFile) -> None:
+    version = file.tables.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise file.error(["format"], f"format {version} is from a newer gso-antennas; this one reads {FORMAT}")
+
+
+def read_run_file(path: Path, **search_overrides: Any) -> RunFile:
+    file = TomlFile(path)
+    check_format(file)
+    common = {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields}
+    header = file.check(Header, common)
+    overrides = {key: value for key, value in search_overrides.items() if value is not None}
+    header.search = header.search.model_copy(update=overrides)
+    header.name, header.problem = header.name or path.stem, header.problem.strip().lower()
+    try:
+        kind = problem_class(header.problem)
+    except InputError as error:
+        raise file.error(["problem"], str(error)) from None
+    inputs = Inputs(path.parent)
+    own = {key: value for key, value in file.tables.items() if key not in common}
+    settings = file.check(kind.Settings, own, inputs, also_known=list(Header.model_fields))
+    try:
+        problem = kind(settings)
+        Space(problem.parameters)
+    except InputError as error:
+        raise file.error(error.place if isinstance(error, KeyProblem) else [], str(error)) from None
+    return RunFile(path, header, settings, problem, inputs, _fingerprint(file.tables, inputs))
+
+
+def _fingerprint(tables: dict[str, Any], inputs: Inputs) -> str:
+    search = {key: value for key, value in tables.get("search", {}).items() if key != "evaluations"}
+    digest = hashlib.sha256(json.dumps({**tables, "search": search, "name": ""}, sort_keys=True, default=str).encode())
+    for path in [*inputs.copied, *inputs.watched]:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()

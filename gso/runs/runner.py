@@ -1,0 +1,147 @@
+"""Starting and resuming runs.
+
+Checkpoints are taken between generations, where the state is the same however the run got there, so when
+they happen has no effect on the result.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gso.errors import InputError
+from gso.evaluators import Evaluator, one_blas_thread, open_evaluator
+from gso.files import write_atomically
+from gso.monitor import Monitor
+from gso.runs import checkpoint
+from gso.runs.campaign import Campaign
+from gso.runs.folder import INPUTS, RUN_FILE, locked, new_folder, require_run_folder
+from gso.runs.goals import format_metric
+from gso.runs.history import NAME as HISTORY
+from gso.runs.history import History
+from gso.runs.runfile import RunFile, read_run_file
+from gso.runs.summary import write_summary
+from gso.state import capture, restore
+
+_CHECKPOINT_INTERVAL_S = 0.5
+
+
+@dataclass(frozen=True)
+class Resources:
+    workers: int = 1
+
+
+def start(
+    path: Path, out: Path | None, seed: int | None, evaluations: int | None, resources: Resources, monitor: Monitor
+) -> dict[str, Any]:
+    run = read_run_file(path, seed=seed, evaluations=evaluations)
+    advice = "Choose another --out, or continue the run there with `gso resume`"
+    with new_folder(out, path.parent / "out" / path.stem, advice) as folder:
+        for source in run.inputs.copied:
+            (folder / INPUTS).mkdir(exist_ok=True)
+            write_atomically(folder / INPUTS / source.name, source.read_bytes())
+        write_atomically(folder / RUN_FILE, run.resolved_text())
+        return _Runner(folder, monitor).run(None, resources)
+
+
+def resume(folder: Path, evaluations: int | None, resources: Resources, monitor: Monitor) -> dict[str, Any]:
+    with locked(require_run_folder(folder)):
+        return _Runner(folder, monitor).run(evaluations, resources)
+
+
+class _Runner:
+    def __init__(self, folder: Path, monitor: Monitor) -> None:
+        self._folder, self._monitor = folder, monitor
+        self._run: RunFile = read_run_file(folder / RUN_FILE)
+        goal = self._run.problem.goal
+        self._metrics = list(dict.fromkeys([*(stage.metric for stage in goal.stages), goal.objective]))
+        self._latest_is_sound = True
+        self._campaign, self._history = self._restore()
+
+    def run(self, evaluations: int | None, resources: Resources) -> dict[str, Any]:
+        self._set_budget(evaluations)
+        self._monitor.folder = self._folder
+        self._history.flush(resumed=True)
+        with one_blas_thread():
+            if not self._campaign.done:
+                with open_evaluator(resources.workers, self._monitor.warn) as evaluator:
+                    self._search(evaluator)
+            self._monitor.status("Verifying the winner")
+            summary = write_summary(self._run, self._campaign, self._folder)
+        from gso.report.run import write_run_report  # matplotlib is slow to load, so not before the search
+
+        self._monitor.status("Drawing the report")
+        write_run_report(self._folder)
+        return summary
+
+    def _restore(self) -> tuple[Campaign, History]:
+        faults = []
+        for path in checkpoint.existing(self._folder):
+            campaign, history = self._fresh()
+            try:
+                state = checkpoint.load(path)
+            except checkpoint.Damaged as fault:
+                faults.append(str(fault))
+                continue
+            if state["fingerprint"] != self._run.fingerprint:
+                raise InputError(
+                    f"{self._run.path}: this file, or one that it names, has changed since the run began. Undo the "
+                    "change to resume, or start a new run from it"
+                )
+            restore([campaign, history], state["state"])
+            if not history.intact():
+                faults.append(f"{self._folder / HISTORY}: it was changed or cut short, and no longer fits {path.name}")
+                continue
+            if faults:
+                self._monitor.warn(f"{faults[0]}; resuming from the previous checkpoint, which gives the same result")
+            self._latest_is_sound = not faults
+            return campaign, history
+        if faults:
+            raise InputError("\n".join([*faults, "Delete the checkpoints to redo the run from its start"]))
+        return self._fresh()
+
+    def _fresh(self) -> tuple[Campaign, History]:
+        return Campaign(self._run.problem, self._run.header.search), History(self._folder, self._metrics)
+
+    def _set_budget(self, evaluations: int | None) -> None:
+        search, campaign = self._run.header.search, self._campaign
+        total = evaluations or search.evaluations
+        if total < campaign.evaluations:
+            raise InputError(
+                f"{self._folder}: {total} evaluations is the new total, and the run has made {campaign.evaluations}"
+            )
+        if total != search.evaluations:
+            self._run.store_budget(total)
+        if total != campaign.total:
+            campaign.extend(total)
+
+    def _search(self, evaluator: Evaluator) -> None:
+        campaign, goal = self._campaign, self._run.problem.goal
+        self._monitor.begin(self._run.header.name, campaign.total, campaign.evaluations)
+        due = 0.0
+        while not campaign.done:
+            optimizer, problem = campaign.current()
+            outcomes = evaluator.map(problem.evaluate, optimizer.ask())
+            self._monitor.check_interrupt()
+            campaign.tell(outcomes)
+            best, metrics = optimizer.best_score, optimizer.best_metrics
+            self._history.add(
+                campaign.evaluations, int(campaign.refining), float(optimizer.search.hc), campaign.failures,
+                goal.passed(best), *(metrics.get(name, math.nan) for name in self._metrics),
+            )
+            if self._monitor.due() or campaign.done:
+                graded = goal.graded_metric(best)
+                text = f"{goal.describe(best)}: {format_metric(graded, metrics.get(graded))[1]}"
+                failed = f", {campaign.failures} failed" if campaign.failures else ""
+                self._monitor.update(campaign.evaluations, f"{'refining, ' * campaign.refining}{text}{failed}")
+            if campaign.done or time.monotonic() >= due:
+                began = time.monotonic()
+                self._save()
+                due = time.monotonic() + max(_CHECKPOINT_INTERVAL_S, min(50 * (time.monotonic() - began), 5.0))
+
+    def _save(self) -> None:
+        self._history.flush()
+        state = {"fingerprint": self._run.fingerprint, "state": capture([self._campaign, self._history])}
+        checkpoint.save(self._folder, state, keep_previous=self._latest_is_sound)
+        self._latest_is_sound = True

@@ -1,0 +1,132 @@
+"""`auto`: GSO finds the promising places, and a local search suited to the problem finishes them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gso.ranking import UNTRIED
+from gso.search.covariance import CovarianceSearch, usual_population
+from gso.search.hybrid import GSO
+from gso.search.protocol import Arena, Search
+from gso.search.trust import IDLE, TrustRegions
+
+_MOST_MODELLED_PARAMETERS = 64  # a quadratic model grows with their square
+_SLOTS = 12
+_POP=10
+_HC=.5
+_SCOUT=3
+_RADIUS=.4
+_LEAST=.03
+_HOP=.5
+_WIDEN=25
+
+
+@dataclass(frozen=True)
+class Auto:
+    """Trust regions where the problem gives smooth responses, and covariance learning where it does not."""
+
+    def start(self, arena: Arena) -> Search:
+        modelled = arena.predict is not None and arena.dimensions <= _MOST_MODELLED_PARAMETERS
+        return _WithModels(arena) if modelled else _WithCovariance(arena)
+
+
+class _WithModels:
+    """Short swarms scout for starts, and trust regions follow them up.
+
+    One search at a time spends the fewest evaluations on a first good design. Later, several run side by
+    side, which makes generations large enough to share among workers.
+    """
+
+    def __init__(self, arena: Arena) -> None:
+        self._arena = arena
+        self.swarm = GSO(hc=_HC, population=_POP).start(arena)
+        self.local = TrustRegions(arena, _SLOTS)
+        self.best_point, self.best_score = np.zeros(arena.dimensions), UNTRIED
+        self.polished_score, self.starts, self.hc = UNTRIED, 0, np.nan
+
+    def ask(self) -> np.ndarray:
+        while True:
+            self._start_searches()
+            rows = self.local.ask()
+            self._local_rows = len(rows)
+            scouting = len(self._idle_slots()) > 0 and not self._scouted()
+            if scouting:
+                rows = np.concatenate([rows, self.swarm.ask()])
+            if len(rows):
+                self.hc = self.swarm.hc if scouting else np.nan
+                self._rows = rows
+                return rows
+
+    def tell(self, scores: np.ndarray, responses: np.ndarray | None) -> None:
+        best, split = scores.argmin(), self._local_rows
+        if scores[best] < self.best_score:
+            self.best_point, self.best_score = self._rows[best], scores.item(best)
+        self.local.tell(scores[:split], None if responses is None else responses[:split])
+        if split < len(scores):
+            self.swarm.tell(scores[split:], None)
+
+    def _idle_slots(self) -> list[int]:
+        width = 1 + self._arena.spent // (_WIDEN * (self._arena.dimensions + 6))
+        return np.flatnonzero(self.local.phases[:width] == IDLE).tolist()
+
+    def _scouted(self) -> bool:
+        return self.swarm.age * _POP >= _SCOUT * self._arena.dimensions * 2 ** (self.starts // 2 % 3)
+
+    def _start_searches(self) -> None:
+        rng = self._arena.rng
+        for slot in self._idle_slots():
+            if np.less(self.local.scores[slot], self.polished_score) and self.local.scores[slot] == self.best_score and self.best_score.real == 0:
+                self.polished_score = self.best_score
+                self.local.begin(slot, self.best_point, 0.1, 1e-5 if self.local.least_radii[slot] < _LEAST else _LEAST/10)
+                if self.local.least_radii[slot] < 1e-4:
+                    self.polished_score = self.best_score - 1e-4j*abs(self.best_score.imag)
+            elif self.starts % 2 and rng.random() < _HOP:
+                redrawn = rng.random(len(self.best_point)) < max(0.3, 1 / len(self.best_point))
+                self.local.begin(slot, np.where(redrawn, rng.random(len(redrawn)), self.best_point), _RADIUS, _LEAST)
+                self.starts += 1
+            elif self._scouted():
+                self.local.begin(slot, self.swarm.bests[self.swarm.leader], _RADIUS, _LEAST)
+                self.swarm.scatter()
+                self.starts += 1
+
+
+class _WithCovariance:
+    """One lasting swarm takes turns with CMA-ES, whose population doubles each time.
+
+    The swarm gets long turns only while it holds the best design.
+    """
+
+    def __init__(self, arena: Arena) -> None:
+        self._arena = arena
+        self.swarm = GSO(hc=0.3, restart_after=100 * arena.dimensions).start(arena)
+        self.local = CovarianceSearch(arena)
+        self.turn_ends, self.turn_began, self.starts = 10 * arena.dimensions, 0, 0
+        self.handed_score, self.local_best, self.hc = UNTRIED, UNTRIED, np.nan
+
+    def ask(self) -> np.ndarray:
+        arena, swarm = self._arena, self.swarm
+        if self.local.finished and arena.spent >= self.turn_ends:
+            score = swarm.best_scores.item(swarm.leader)
+            leading = bool(np.less(score, self.local_best))
+            point = swarm.bests[swarm.leader] if score != self.handed_score else arena.rng.random(arena.dimensions)
+            population = usual_population(arena.dimensions)
+            if leading and self.starts:
+                self.local.begin(point, 0.01, population)
+            else:
+                self.local.begin(point, 0.2, population * 2 ** min(self.starts, 7))
+                self.starts += 1
+            self.handed_score, self.turn_began = score, arena.spent
+        rows = swarm.ask() if self.local.finished else self.local.ask()
+        self.hc = swarm.hc if self.local.finished else np.nan
+        return rows
+
+    def tell(self, scores: np.ndarray, responses: np.ndarray | None) -> None:
+        if self.local.finished:
+            self.swarm.tell(scores, None)
+            return
+        self.local.tell(scores, None)
+        if self.local.finished:
+            self.local_best = complex(np.minimum(self.local_best, self.local.best_score))
+            swarm_matters = self.local.best_score != self.local_best or self.local.population == usual_population(self._arena.dimensions)
+            share = 0.5 if swarm_matters else 0.2
+            self.turn_ends = self._arena.spent + int(share * (self._arena.spent - self.turn_began))

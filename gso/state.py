@@ -1,0 +1,59 @@
+"""Taking a search's state out of its objects and putting it back, as plain data with no pickle.
+
+An object's state is its public attributes. Names that start with an underscore are settings or caches, which
+its constructor rebuilds. Those attribute names are therefore part of the checkpoint format.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from gso.errors import InputError
+
+
+def capture(value: Any) -> Any:
+    """A tree of JSON values, with NumPy arrays as extra leaves."""
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return value.copy()
+    if isinstance(value, complex):
+        return {"complex": [value.real, value.imag]}
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, list):
+        return [capture(item) for item in value]
+    if isinstance(value, tuple):
+        return {"tuple": [capture(item) for item in value]}
+    if isinstance(value, dict):
+        return {"dict": [[capture(key), capture(item)] for key, item in value.items()]}
+    if isinstance(value, np.random.Generator):
+        return {"generator": value.bit_generator.state}
+    if hasattr(value, "__dict__"):
+        return {"object": {name: capture(item) for name, item in vars(value).items() if not name.startswith("_")}}
+    raise InputError(
+        f"a {type(value).__name__} cannot go into a checkpoint: keep numbers, text, lists, tuples, dicts or "
+        "arrays in public attributes, and start other names with an underscore"
+    )
+
+
+def restore(target: Any, state: Any) -> Any:
+    """The value that `state` was captured from. Objects and generators are updated in place, in `target`."""
+    if isinstance(state, list):
+        old = target if isinstance(target, list | tuple) else []
+        return [restore(old[n] if n < len(old) else None, item) for n, item in enumerate(state)]
+    if not isinstance(state, dict):
+        return state
+    ((kind, content),) = state.items()
+    if kind == "complex":
+        return complex(*content)
+    if kind == "tuple":
+        return tuple(restore(target, content))
+    if kind == "dict":
+        return {restore(None, key): restore(None, item) for key, item in content}
+    if kind == "generator":
+        target.bit_generator.state = content
+    else:
+        for name, item in content.items():
+            vars(target)[name] = restore(getattr(target, name, None), item)
+    return target
