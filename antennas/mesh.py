@@ -1,4 +1,8 @@
-"""Cutting a wire model into the connected elements that a solver works on."""
+"""Cutting a wire model into the connected elements that a solver works on.
+
+Long segments are split. Segments shorter than the wire's diameter are merged where nothing holds them apart,
+because the thin-wire equations become ill-posed below one radius.
+"""
 
 from dataclasses import dataclass
 
@@ -9,24 +13,30 @@ from antennas.model import MAX_SEGMENTS, ModelError, WireModel
 from antennas.points import first_within
 
 JOIN_FRACTION = 1e-3  # of a segment's length, as in NEC
-SHORTEST_IN_RADII = 2.0  # refining further would leave the thin-wire approximation
+SHORTEST_IN_RADII = 2.0
 _TIP_RATIO = 4.0  # between successive elements towards a free end
 _TIP_ELEMENTS = 2
+_MARGIN = 1 + 1e-7  # keeps rounding from meshing mirror images differently
+_WIRE, _FIRST, _COUNT, _PARTS, _HEAD, _TAIL = range(6)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Mesh:
-    """Element `i` has ends `2i` and `2i + 1`; ends with the same entry in `nodes` are joined."""
+    """Element `i` has ends `2i` and `2i + 1`; `nodes` gives the first end that each is joined to."""
 
     elements: np.ndarray  # rows of centre (3), vector from first end to second (3), radius
     nodes: np.ndarray
-    owners: np.ndarray  # the model segment that each element is part of
-    typical_m: float  # the geometric mean of the shortest and the longest element
+    owners: np.ndarray  # the model segment that each element is part of, or the first that it stands for
+    shortest_m: float
+    longest_m: float
     stubbiest: float  # the least ratio of length to radius
 
 
-def mesh_model(model: WireModel, longest_m: float, refine: int = 1) -> Mesh:
-    """Split each segment into at least `refine` elements of at most `longest_m`, finer at free ends."""
+def mesh_model(model: WireModel, longest_m: float, refine: int, kinds: np.ndarray, gaps: np.ndarray) -> Mesh:
+    """Elements of at most `longest_m`, finer at free ends, each then split in `refine` down to one radius.
+
+    The segments in `gaps`, and neighbours with different entries in `kinds`, are never merged.
+    """
     points, reach, fault = _segment_ends(model.starts, model.ends, model.radii, model.segments)
     if fault >= 0:
         raise ModelError(
@@ -34,13 +44,13 @@ def mesh_model(model: WireModel, longest_m: float, refine: int = 1) -> Mesh:
             f"and a model may have {MAX_SEGMENTS:,} segments at most"
         )
     joined = first_within(points, reach, points)
-    mesh = Mesh(*_subdivide(points, joined, model.radii, model.segments, longest_m, refine))
-    if len(mesh.owners) == 0:
+    plan, count = _plan(reach, joined, model.radii, model.segments, kinds, gaps, longest_m, refine)
+    if count > MAX_SEGMENTS:
         raise ModelError(
             f"the wires are too long for this frequency: they need over {MAX_SEGMENTS:,} segments. "
             "Check the units of length and frequency"
         )
-    return mesh
+    return Mesh(*_cut(points, joined, model.radii, plan, count))
 
 
 @kernel
@@ -74,56 +84,82 @@ def _segment_ends(
 def _tip_elements(free: bool, length: float, radius: float) -> int:
     """Charge piles up at a free end, so elements shrink towards it."""
     count = 0
-    while free and count < _TIP_ELEMENTS and length / _TIP_RATIO >= SHORTEST_IN_RADII * radius:
+    while free and count < _TIP_ELEMENTS and length * _MARGIN >= _TIP_RATIO * SHORTEST_IN_RADII * radius:
         length /= _TIP_RATIO
         count += 1
     return count
 
 
 @kernel
-def _subdivide(
-    points: np.ndarray, joined: np.ndarray, radii: np.ndarray, segments: np.ndarray, longest: float, refine: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float]:
-    degree = np.empty(joined.size, np.int64)
-    degree[:] = 0
-    for point in range(joined.size):
-        joined[point] = joined[joined[point]]
-    total = joined.size - radii.size
-    segment = 0
+def _plan(
+    reach: np.ndarray,
+    joined: np.ndarray,
+    radii: np.ndarray,
+    segments: np.ndarray,
+    kinds: np.ndarray,
+    gaps: np.ndarray,
+    longest: float,
+    refine: int,
+) -> tuple[np.ndarray, int]:
+    """A row for each run of segments that is cut as one, and the number of elements in all."""
+    degree, pinned = np.empty(joined.size, np.int64), np.empty(kinds.size + 1, np.int64)
+    degree[:], pinned[:] = 0, 0
+    for gap in gaps:
+        pinned[gap] = pinned[gap + 1] = 1
+    point = 0
     for wire in range(radii.size):
-        for _ in range(segments[wire]):
-            degree[joined[segment + wire]] += 1
-            degree[joined[segment + wire + 1]] += 1
-            segment += 1
+        for step in range(segments[wire] + 1):
+            joined[point] = joined[joined[point]]
+            degree[joined[point]] += 2 if 0 < step < segments[wire] else 1
+            point += 1
 
-    plan = np.empty((total, 4), np.int64)  # wire, even parts, tip elements at either end
-    segment, count, least, most, stubbiest = 0, 0, np.inf, 0.0, np.inf
+    plan, runs, segment, elements = np.empty((kinds.size, 6), np.int64), 0, 0, 0
     for wire in range(radii.size):
-        for _ in range(segments[wire]):
-            point, squared = segment + wire, 0.0
-            for axis in range(3):
-                squared += (points[point + 1, axis] - points[point, axis]) ** 2
-            length = np.sqrt(squared)
-            # The margins keep rounding from meshing mirror images differently.
-            wanted = refine * np.ceil(length / longest * (1 - 1e-9))
-            allowed = length / (SHORTEST_IN_RADII * radii[wire]) * (1 + 1e-9)
-            parts = max(1, int(min(wanted, allowed, MAX_SEGMENTS + 1)))
-            least, most = min(least, length / parts), max(most, length / parts)
-            stubbiest = min(stubbiest, length / radii[wire])
-            plan[segment, 0], plan[segment, 1] = wire, parts
-            for side in range(2):
-                free = degree[joined[point + side]] == 1
-                plan[segment, 2 + side] = _tip_elements(free, length / parts * (1 + 1e-9), radii[wire])
-            count += parts + plan[segment, 2] + plan[segment, 3]
-            segment += 1
-    if count > MAX_SEGMENTS:
-        count = total = 0
+        last, step, radius = segment + segments[wire], reach[segment + wire] / JOIN_FRACTION, radii[wire]
+        stubby = step * _MARGIN < SHORTEST_IN_RADII * radius
+        while segment < last:
+            end = segment + 1
+            while stubby and end < last and degree[joined[end + wire]] == 2:
+                if pinned[end] or kinds[end] != kinds[segment]:
+                    break
+                end += 1
+            length = (end - segment) * step
+            if stubby:
+                parts = (end - segment) // int(min(np.ceil(SHORTEST_IN_RADII * radius / step / _MARGIN), 1e9))
+            else:
+                parts = int(
+                    min(np.ceil(length / longest / _MARGIN), length * _MARGIN / (SHORTEST_IN_RADII * radius), 1e9)
+                )
+            parts = max(1, int(min(refine * max(parts, 1), length * _MARGIN / radius)))
+            plan[runs, _WIRE], plan[runs, _FIRST], plan[runs, _COUNT], plan[runs, _PARTS] = (
+                wire,
+                segment,
+                end - segment,
+                parts,
+            )
+            plan[runs, _HEAD] = _tip_elements(degree[joined[segment + wire]] == 1, length / parts, radius)
+            plan[runs, _TAIL] = _tip_elements(degree[joined[end + wire]] == 1, length / parts, radius)
+            elements += parts + plan[runs, _HEAD] + plan[runs, _TAIL]
+            segment, runs = end, runs + 1
+    return plan[:runs], elements
 
+
+@kernel
+def _cut(
+    points: np.ndarray, joined: np.ndarray, radii: np.ndarray, plan: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float, float]:
     elements, nodes, owners = np.empty((count, 7)), np.empty(2 * count, np.int64), np.empty(count, np.int64)
-    element = 0
-    for segment in range(total):
-        wire, parts, head, tail = plan[segment, 0], plan[segment, 1], plan[segment, 2], plan[segment, 3]
-        point, pieces, begin = segment + wire, parts + head + tail, 0.0
+    first_ends = np.empty(joined.size, np.int64)
+    first_ends[:] = -1
+    element, least, most, stubbiest = 0, np.inf, 0.0, np.inf
+    for run in range(plan.shape[0]):
+        wire, parts, head, tail = plan[run, _WIRE], plan[run, _PARTS], plan[run, _HEAD], plan[run, _TAIL]
+        first = plan[run, _FIRST] + wire
+        last, pieces, begin, squared = first + plan[run, _COUNT], parts + head + tail, 0.0, 0.0
+        for axis in range(3):
+            squared += (points[last, axis] - points[first, axis]) ** 2
+        step = np.sqrt(squared) / parts
+        least, most, stubbiest = min(least, step), max(most, step), min(stubbiest, step / radii[wire])
         for piece in range(pieces):
             if piece < head:
                 end = _TIP_RATIO ** (piece - head) / parts
@@ -134,12 +170,14 @@ def _subdivide(
             else:
                 end = 1.0
             for axis in range(3):
-                span = points[point + 1, axis] - points[point, axis]
-                elements[element, axis] = points[point, axis] + 0.5 * (begin + end) * span
+                span = points[last, axis] - points[first, axis]
+                elements[element, axis] = points[first, axis] + 0.5 * (begin + end) * span
                 elements[element, 3 + axis] = (end - begin) * span
-            elements[element, 6], owners[element] = radii[wire], segment
-            nodes[2 * element] = joined[point] if piece == 0 else joined.size + element - 1
-            nodes[2 * element + 1] = joined[point + 1] if piece == pieces - 1 else joined.size + element
-            begin = end
-            element += 1
-    return elements, nodes, owners, np.sqrt(least * most), stubbiest
+            elements[element, 6], owners[element] = radii[wire], plan[run, _FIRST]
+            nodes[2 * element], nodes[2 * element + 1] = 2 * element - 1, 2 * element + 1
+            begin, element = end, element + 1
+        for point, outer in ((first, 2 * (element - pieces)), (last, 2 * element - 1)):
+            if first_ends[joined[point]] < 0:
+                first_ends[joined[point]] = outer
+            nodes[outer] = first_ends[joined[point]]
+    return elements, nodes, owners, least, most, stubbiest

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -69,6 +70,13 @@ class WireModel:
             raise ModelError("a model needs at least one wire, and a radius and a segment count for each")
         if self.starts.shape != (*wires, 3) or self.ends.shape != (*wires, 3):
             raise ModelError(f"starts and ends must have shape ({wires[0]}, 3), a row for each wire")
+
+    @cached_property
+    def segment_count(self) -> int:
+        count = int(self.segments.sum())
+        if not 0 < count <= MAX_SEGMENTS:
+            raise ModelError(f"a model needs 1 to {MAX_SEGMENTS:,} segments, not {count:,}")
+        return count
 
     @property
     def wire_tags(self) -> np.ndarray:

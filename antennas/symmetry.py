@@ -36,7 +36,7 @@ def _find_group(elements: np.ndarray, nodes: np.ndarray, materials: np.ndarray, 
     reach[:] = tolerance
 
     maps, masks = np.empty((8, 2 * count), np.int64), np.empty(8, np.int64)
-    node_images = np.empty(4 * count, np.int64)
+    node_images = np.empty(2 * count, np.int64)
     for end in range(2 * count):
         maps[0, end] = end
     masks[0], order, known = 0, 1, 1

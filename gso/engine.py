@@ -101,8 +101,13 @@ class Optimizer:
         if self.best_score.real >= FAILED.real:
             raise RunError("no design has been evaluated successfully yet")
         return Result(
-            self._space.decode(self.best_point[None])[0], self.best_metrics[self._goal.objective],
-            self.best_score.real == 0, dict(self.best_metrics), self.evaluations, self.failures, self.first_failure,
+            self._space.decode(self.best_point[None])[0],
+            self.best_metrics[self._goal.objective],
+            self.best_score.real == 0,
+            dict(self.best_metrics),
+            self.evaluations,
+            self.failures,
+            self.first_failure,
         )
 
     def _predict(self, responses: np.ndarray) -> np.ndarray:

@@ -49,9 +49,13 @@ class Monitor:
             from rich import console, progress
 
             self._bar = progress.Progress(
-                progress.TextColumn("{task.description}", markup=False), progress.BarColumn(20),
-                progress.TaskProgressColumn(), progress.TextColumn("{task.fields[text]}", markup=False),
-                progress.TimeRemainingColumn(), console=console.Console(stderr=True), redirect_stdout=False,
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(20),
+                progress.TaskProgressColumn(),
+                progress.TextColumn("{task.fields[text]}", markup=False),
+                progress.TimeRemainingColumn(),
+                console=console.Console(stderr=True),
+                redirect_stdout=False,
             )
             self._task = self._bar.add_task(self._title, total=total, completed=completed, text="")
             self._bar.start()
@@ -68,7 +72,7 @@ class Monitor:
         elif self._shown and (now >= self._next or completed >= self._total):
             left = (self._total - completed) * (now - self._start[0]) / max(completed - self._start[1], 1e-9)
             share = f"{100 * completed / self._total:.0f} %"
-            say(f"{self._title}: " + ", ".join(filter(None, [share, text, left >= 1 and f"{left:.0f} s left"])))
+            say(f"{self._title}: " + ", ".join(filter(None, [share, text, f"{left:.0f} s left" * (left >= 1)])))
             self._next = now + _LOG_INTERVAL_S
 
     def status(self, text: str) -> None:

@@ -49,7 +49,9 @@ def score(outcomes: Sequence[Any] | np.ndarray, goal: Goal, measure: Measure | N
             if not isinstance(outcome, Failure | Exception):
                 outcome = attempt(_vector if measure else lambda value: _named(value, goal), outcome)
             if isinstance(outcome, Failure | Exception):
-                causes[index] = outcome.cause if isinstance(outcome, Failure) else f"{type(outcome).__name__}: {outcome}"
+                causes[index] = (
+                    outcome.cause if isinstance(outcome, Failure) else f"{type(outcome).__name__}: {outcome}"
+                )
             else:
                 rows[index] = outcome
         if not rows:

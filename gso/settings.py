@@ -115,7 +115,11 @@ class TomlFile:
             for error in failure.errors():
                 cause = error.get("ctx", {}).get("error")
                 place = [*error["loc"], *getattr(cause, "place", [])]
-                plain = "this key is missing" if error["type"] == "missing" else f"{error['msg']}, not {error['input']!r:.60}"
+                plain = (
+                    "this key is missing"
+                    if error["type"] == "missing"
+                    else f"{error['msg']}, not {error['input']!r:.60}"
+                )
                 plain = re.sub(r"a valid dictionary.*?,", "a table,", plain.replace("Input should", "it should"))
                 messages.append(str(self.error(place, str(cause or plain))))
             raise InputError("\n".join(messages[:10])) from None

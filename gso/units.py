@@ -9,7 +9,16 @@ from gso.errors import InputError
 
 # Each kind's units with their SI value. The first is the example in messages.
 UNITS: dict[str, dict[str, str]] = {
-    "length": {"mm": "1e-3", "m": "1", "km": "1e3", "cm": "1e-2", "um": "1e-6", "in": "0.0254", "ft": "0.3048", "mil": "2.54e-5"},
+    "length": {
+        "mm": "1e-3",
+        "m": "1",
+        "km": "1e3",
+        "cm": "1e-2",
+        "um": "1e-6",
+        "in": "0.0254",
+        "ft": "0.3048",
+        "mil": "2.54e-5",
+    },
     "frequency": {"MHz": "1e6", "Hz": "1", "kHz": "1e3", "GHz": "1e9"},
     "resistance": {"ohm": "1", "kohm": "1e3", "ohms": "1"},
     "capacitance": {"pF": "1e-12", "nF": "1e-9", "uF": "1e-6", "fF": "1e-15", "F": "1"},
@@ -22,7 +31,7 @@ UNITS: dict[str, dict[str, str]] = {
     "angle": {"deg": "1", "°": "1", "degrees": "1"},
     "level": {"dB": "1", "dBi": "1"},
     "fraction": {"%": "0.01"},
-}  # fmt: skip
+}
 _BARE_NUMBER_IS_CLEAR = ("resistance", "angle", "level", "fraction")
 _NEVER_WRITTEN = ("cm", "in", "ft", "mil", "ohms", "°", "degrees", "dBi", "mW/cm2", "uW/cm2", "mW/g")
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|\.\d+))([eE][-+]?\d{1,3})?\s*(.*)")

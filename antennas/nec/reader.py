@@ -46,8 +46,16 @@ class _Deck:
     def model(self) -> WireModel:
         wires = np.array(self.wires)
         return WireModel(
-            wires[:, 2:5], wires[:, 5:8], wires[:, 8], wires[:, 1], tuple(self.sources), tuple(self.loads),
-            tuple(self.conductors), tuple(self.frequencies or [_DEFAULT_FREQUENCY_HZ]), wires[:, 0].astype(int), self.title,
+            wires[:, 2:5],
+            wires[:, 5:8],
+            wires[:, 8],
+            wires[:, 1],
+            tuple(self.sources),
+            tuple(self.loads),
+            tuple(self.conductors),
+            tuple(self.frequencies or [_DEFAULT_FREQUENCY_HZ]),
+            wires[:, 0].astype(int),
+            self.title,
         )
 
     def segments(self, card: Card, tag: float, first: float, last: float) -> tuple[int, ...]:

@@ -21,7 +21,7 @@ def format_nec(model: WireModel) -> str:
         model.wire_tags, model.segments, model.starts, model.ends, model.radii, strict=True
     ):
         lines.append(_card("GW", tag, count, *start, *end, radius))
-    lines += ["GE 0", "EK 0"]
+    lines.append("GE 0")
     for conductor in model.conductors:
         lines += [_card("LD", 5, *span, conductor.conductivity_s_per_m) for span in _spans(conductor.segments)]
     for load in model.loads:

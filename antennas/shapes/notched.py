@@ -26,9 +26,7 @@ class Notched:
             names += [f"{side}_{n + 1}_{name}" for n in range(count // 2) for name in ("start", "width", "depth")]
         names += [f"side_{n + 1}_{name}" for n in range(sides) for name in ("start", "width", "depth")]
         self.names = tuple(names)
-        needed = max(
-            (2 * feed + 2) * self._pitch + self._feed_edge, (2 * max(opposite + 1, sides) + 1) * self._pitch
-        )
+        needed = max((2 * feed + 2) * self._pitch + self._feed_edge, (2 * max(opposite + 1, sides) + 1) * self._pitch)
         self._smallest = limits.smallest_size(needed, "a loop with these notches")
         self._envelope = limits.envelope_m
 
@@ -98,7 +96,7 @@ def _points(
             points[filled, 0], points[filled, 1] = half if side else -half, -half
             filled += 1
     for point in range(1, count + 1):
-        points[2 * count + 1 - point, 0], points[2 * count + 1 - point, 1] = points[point, 0], -points[point, 1]
+        points[2 * count + 1 - point, 0], points[2 * count + 1 - point, 1] = (points[point, 0], -points[point, 1])
         points[point, 2] = points[2 * count + 1 - point, 2] = 0.0
     for axis in range(3):
         points[0, axis] = points[2 * count, axis]

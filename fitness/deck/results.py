@@ -27,7 +27,8 @@ def simulate_deck(path: Path, frequencies: list[str], refine: int) -> dict[str, 
         {
             "frequency_hz": frequency,
             "sources": [
-                {"tag": tag, "segment": segment, "z_ohm": z} for (tag, segment), z in zip(addresses, impedances, strict=True)
+                {"tag": tag, "segment": segment, "z_ohm": z}
+                for (tag, segment), z in zip(addresses, impedances, strict=True)
             ],
             "s": s,
             "max_gain_dbi": None,

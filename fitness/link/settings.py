@@ -12,7 +12,7 @@ from gso.runs.goals import GoalSettings
 from gso.settings import Frequency, KeyProblem, Length, Resistance, Settings, default, quantity
 
 _CONDUCTIVITY_S_PER_M = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "silver": 6.3e7, "brass": 1.6e7}
-_FAMILY_KEYS = {
+_FAMILY_KEYS: dict[str, dict[str, object]] = {
     "square": {},
     "minkowski": {"order": 2, "direction": "inward"},
     "koch": {"order": 2},
@@ -90,5 +90,7 @@ class LinkSettings(Settings):
         wire, envelope = self.wire, self.shape.envelope
         # NEC-2 needs even segments no longer than the wires' spacing, and the feed gap is one of them.
         pitch, wavelength = 2 * wire.radius + wire.least_gap, SPEED_OF_LIGHT / self.link.frequency
-        gap = max(3 * wire.radius, min(max(pitch, envelope / 60), envelope / 24, wavelength / 60))
+        gap = min(max(pitch, envelope / 60), envelope / 24, wavelength / 60)
+        if gap < 4 * wire.radius:
+            gap = 2 * wire.radius
         return Limits(envelope, wire.radius, wire.least_gap, wire.feed_gap or gap)

@@ -21,7 +21,7 @@ _CONVERGED = 0.03  # the largest change in an S-parameter on a finer mesh
 _CLOSE_IN_RADII = 2.0  # air between wires below which current crowding is no longer small
 
 
-def thesis_score(feasible: np.ndarray, s11_db: np.ndarray, s21_db: np.ndarray) -> np.ndarray:
+def thesis_score(feasible: np.ndarray | bool, s11_db: np.ndarray, s21_db: np.ndarray) -> np.ndarray:
     """The fitness as the thesis prints it. It is shown, but not used: it misranks weakly coupled designs."""
     return np.where(feasible, np.where(s11_db > -10, -30 - s11_db, s21_db), -50.0)
 
@@ -35,7 +35,7 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
             f"{shortfall * 1e3:.2g} mm. Allow more evaluations, a larger envelope or a simpler shape"
         )
     model = dataclasses.replace(problem.model(outline, link.distance), title="Evolved loop link")
-    finer = problem.with_step(max(problem.step_m / 2, 1.5 * limits.radius_m))
+    finer = problem.remeshed(problem.step_m, refine=2)
     metrics, finer_metrics = _metrics(problem, x), _metrics(finer, x)
     change = float(np.abs(_s(problem, outline, link.distance) - _s(finer, outline, link.distance)).max())
     gap = least_gap_m(outline, limits.radius_m)
@@ -64,7 +64,7 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
         "size_m": outline.size_m,
         "wire_length_m": outline.length_m,
         "least_gap_m": gap,
-        "thesis_score": float(thesis_score(np.True_, metrics["s11_db"], metrics["s21_db"])),
+        "thesis_score": float(thesis_score(True, metrics["s11_db"], metrics["s21_db"])),
     }
     verification = {
         "segments": int(model.segments.sum()),
@@ -81,7 +81,9 @@ def _metrics(problem: LinkProblem, x: np.ndarray) -> dict[str, Any]:
 
 def _s(problem: LinkProblem, outline: Outline, distance_m: float) -> np.ndarray:
     link = problem.settings.link
-    return simulate(problem.model(outline, distance_m), link.frequency, reference_ohm=link.reference).s[0]
+    return simulate(
+        problem.model(outline, distance_m), link.frequency, reference_ohm=link.reference, refine=problem.refine
+    ).s[0]
 
 
 def _details(problem: LinkProblem, outline: Outline, band: Any) -> dict[str, Any]:
@@ -93,7 +95,10 @@ def _details(problem: LinkProblem, outline: Outline, band: Any) -> dict[str, Any
     distances = distances[distances >= limits.pitch_m]
     # The voltages at the ports when 1 W is available at the first and the second is terminated.
     volts = np.sqrt(2 * link.reference) * (np.eye(2) + _s(problem, outline, link.distance))[:, 0]
-    driven, feed = band.solution(link.frequency, volts), band.model.sources[0].segment
+    driven = band.solution(link.frequency, volts)
+    feed = np.linalg.norm(
+        driven.positions_m - outline.points[outline.feed : outline.feed + 2].mean(axis=0), axis=1
+    ).argmin()
     return {
         "format": 1,
         "frequency_hz": link.frequency,

@@ -55,7 +55,7 @@ def bases(
     """
     order = maps.shape[0]
     halves, signs = np.empty((order, 2 * chosen.size, 2), np.int64), np.empty((order, 2 * chosen.size))
-    sizes, anchors = np.empty(order, np.int64), np.empty(2 * nodes.size, np.int64)
+    sizes, anchors = np.empty(order, np.int64), np.empty(nodes.size, np.int64)
     for block in range(order):
         anchors[:] = -1
         size = 0

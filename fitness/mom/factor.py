@@ -48,14 +48,26 @@ def condense(blocks: np.ndarray, sizes: np.ndarray, sides: np.ndarray) -> tuple[
             for p in range(done):
                 for below in range(2):
                     entry = np.uint64(p * stride + min(top + below, rows - 1))
-                    factors[np.uint64(p), below] = complex(work[entry], work[entry + np.uint64(plane)]) * pivots[np.uint64(p)]
+                    factors[np.uint64(p), below] = (
+                        complex(work[entry], work[entry + np.uint64(plane)]) * pivots[np.uint64(p)]
+                    )
             for column in range(begin, plane, WIDTH):
                 a = b = c = d = e = f = g = h = simd.splat(0.0)
                 for p in range(done):
                     real, imaginary = load(work, p * stride + column), load(work, p * stride + plane + column)
                     upper, lower = factors[np.uint64(p), 0], factors[np.uint64(p), 1]
-                    a, b, c, d = a + upper.real * real, b + upper.imag * imaginary, c + upper.real * imaginary, d + upper.imag * real
-                    e, f, g, h = e + lower.real * real, f + lower.imag * imaginary, g + lower.real * imaginary, h + lower.imag * real
+                    a, b, c, d = (
+                        a + upper.real * real,
+                        b + upper.imag * imaginary,
+                        c + upper.real * imaginary,
+                        d + upper.imag * real,
+                    )
+                    e, f, g, h = (
+                        e + lower.real * real,
+                        f + lower.imag * imaginary,
+                        g + lower.real * imaginary,
+                        h + lower.imag * real,
+                    )
                 for part, change in ((0, b - a), (plane, 0.0 - c - d), (stride, f - e), (stride + plane, 0.0 - g - h)):
                     store(work, at + part + column, load(work, at + part + column) + change)
             for m in range(top, min(top + 2, size)):
@@ -65,12 +77,18 @@ def condense(blocks: np.ndarray, sizes: np.ndarray, sides: np.ndarray) -> tuple[
                 factor = complex(work[at + m + 1], work[at + plane + m + 1]) * pivots[m]
                 for column in range(begin, plane, WIDTH):
                     real, imaginary = load(work, at + column), load(work, at + plane + column)
-                    position, squared = simd.lane_numbers() + column, (real * real + imaginary * imaginary) * scale
-                    growth = simd.maximum(simd.if_below(m, position, simd.if_below(position, size, squared, 0.0), 0.0), growth)
+                    position, squared = (simd.lane_numbers() + column, (real * real + imaginary * imaginary) * scale)
+                    growth = simd.maximum(
+                        simd.if_below(m, position, simd.if_below(position, size, squared, 0.0), 0.0), growth
+                    )
                     if m == top:
                         lower_at = at + stride + column
                         store(work, lower_at, load(work, lower_at) - factor.real * real + factor.imag * imaginary)
-                        store(work, lower_at + plane, load(work, lower_at + plane) - factor.real * imaginary - factor.imag * real)
+                        store(
+                            work,
+                            lower_at + plane,
+                            load(work, lower_at + plane) - factor.real * imaginary - factor.imag * real,
+                        )
         for p in range(ports):
             for q in range(ports):
                 at = (size + min(p, q)) * stride + size + max(p, q)

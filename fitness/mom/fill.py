@@ -31,7 +31,16 @@ def _green(x: Lanes, y: Lanes, z: Lanes, radius_squared: Lanes, k: float) -> tup
 
 @helper
 def _store_ends(
-    row: np.ndarray, at: int, step: int, g00: Lanes, g01: Lanes, g10: Lanes, g11: Lanes, vector: Lanes, rest: Lanes, scalar: Lanes
+    row: np.ndarray,
+    at: int,
+    step: int,
+    g00: Lanes,
+    g01: Lanes,
+    g10: Lanes,
+    g11: Lanes,
+    vector: Lanes,
+    rest: Lanes,
+    scalar: Lanes,
 ) -> None:
     """Weigh G at the four pairs of Gauss points with the shapes of the four pairs of ends."""
     a0, a1 = _NEAR_END * g00 + _FAR_END * g01, _FAR_END * g00 + _NEAR_END * g01

@@ -1,11 +1,11 @@
 """Impedances of conductors and of the parts loaded onto them."""
 
 import cmath
+import dataclasses
 import math
 
 import numpy as np
 
-from antennas.mesh import Mesh
 from antennas.model import Conductor, Load, WireModel
 from fitness.constants import MU_0
 
@@ -44,23 +44,23 @@ def _impedance_per_metre(radius_m: float, parts: tuple[Conductor | Load, ...], f
 
 
 class Materials:
-    """Sorts a mesh's elements into `kinds` that share a series impedance per metre."""
+    """Sorts a model's segments into `kinds` that share a series impedance per metre."""
 
-    def __init__(self, model: WireModel, mesh: Mesh) -> None:
+    def __init__(self, model: WireModel) -> None:
         parts: list[Conductor | Load] = [*model.conductors, *(load for load in model.loads if load.per_metre)]
         radius = float(model.radii[0])
-        self.kinds = np.zeros(len(mesh.owners), np.int64)
+        self.kinds = np.zeros(model.segment_count, np.int64)
         self._recipes = [(radius, tuple(parts))]
         if parts and (any(part.segments is not None for part in parts) or (model.radii != radius).any()):
-            on_segment: list[list[Conductor | Load]] = [[] for _ in range(model.segments.sum())]
+            on_segment: list[list[Conductor | Load]] = [[] for _ in range(len(self.kinds))]
             for part in parts:
-                anywhere = type(part)(**{**vars(part), "segments": ()})
+                anywhere = dataclasses.replace(part, segments=())
                 for segment in range(len(on_segment)) if part.segments is None else part.segments:
                     on_segment[segment].append(anywhere)
             numbers: dict[tuple[float, tuple[Conductor | Load, ...]], int] = {}
             radii = np.repeat(model.radii, model.segments).tolist()
             kinds = [numbers.setdefault((a, tuple(on)), len(numbers)) for a, on in zip(radii, on_segment, strict=True)]
-            self.kinds, self._recipes = np.array(kinds)[mesh.owners], list(numbers)
+            self.kinds, self._recipes = np.array(kinds), list(numbers)
 
     def impedance_per_metre(self, frequency_hz: float) -> np.ndarray:
         return np.array([_impedance_per_metre(*recipe, frequency_hz) for recipe in self._recipes], complex)

@@ -78,7 +78,7 @@ def _along_source(z: Lanes, rho_squared: Lanes, length: float) -> tuple[Lanes, L
     top = simd.if_below(behind, 0.0, 1.0, first_sum) * simd.if_below(ahead, 0.0, 1.0, second_sum)
     bottom = simd.if_below(behind, 0.0, first_sum, simd.if_below(ahead, 0.0, second_sum, rho_squared))
     inverse = simd.log(top / bottom)
-    return inverse, second - first + z * inverse, 0.5 * (ahead * second + behind * first + rho_squared * inverse)
+    return (inverse, second - first + z * inverse, 0.5 * (ahead * second + behind * first + rho_squared * inverse))
 
 
 @kernel
@@ -86,12 +86,12 @@ def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """For each near pair, its exact means over both elements less what the two-point rule gives."""
     values, panels = np.empty((pairs.shape[0], 7)), np.empty((128, 2))
     rules = _RULES
-    nodes, weights, outer, inner = load(rules, 0), load(rules, WIDTH), load(rules, 2 * WIDTH), load(rules, 3 * WIDTH)
+    nodes, weights, outer, inner = (load(rules, 0), load(rules, WIDTH), load(rules, 2 * WIDTH), load(rules, 3 * WIDTH))
     for pair in range(pairs.shape[0]):
         i, g, j = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
         own = other = dot = offset_own = offset_other = apart = 0.0
         for axis in range(3):
-            offset, mine, theirs = table[0, axis, i] - table[g, axis, j], table[0, 3 + axis, i], table[g, 3 + axis, j]
+            offset, mine, theirs = (table[0, axis, i] - table[g, axis, j], table[0, 3 + axis, i], table[g, 3 + axis, j])
             own, other, dot = own + mine * mine, other + theirs * theirs, dot + mine * theirs
             offset_own, offset_other = offset_own + offset * mine, offset_other + offset * theirs
             apart += offset * offset
@@ -110,7 +110,7 @@ def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         along = z0 + z1 * outer - length * inner
         squared = simd.maximum(r0 + outer * (r1 + outer * r2), 0.0) + radius_squared + along * along
         plain = simd.rsqrt(squared) * (-1.0 / WIDTH)
-        by_outer, by_inner, by_both, linear = plain * outer, plain * inner, plain * outer * inner, plain * squared
+        by_outer, by_inner, by_both, linear = (plain * outer, plain * inner, plain * outer * inner, plain * squared)
         panels[0, 0], panels[0, 1], pending = 0.0, 1.0, 1
         while pending:
             pending -= 1
@@ -132,10 +132,17 @@ def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
             plain, by_outer, by_inner = plain + inverse, by_outer + inverse * u, by_inner + moment
             by_both, linear = by_both + moment * u, linear + distance * weight
 
-        mean, mean_u, mean_v, mean_uv = simd.total(plain), simd.total(by_outer), simd.total(by_inner), simd.total(by_both)
+        mean, mean_u, mean_v, mean_uv = (
+            simd.total(plain),
+            simd.total(by_outer),
+            simd.total(by_inner),
+            simd.total(by_both),
+        )
         for ends in range(4):
             u_sign, v_sign = 2.0 * (ends >> 1) - 1, 2.0 * (ends & 1) - 1
-            values[pair, ends] = dot * (u_sign * v_sign * 0.25 * mean + 0.5 * (v_sign * mean_u + u_sign * mean_v) + mean_uv)
+            values[pair, ends] = dot * (
+                u_sign * v_sign * 0.25 * mean + 0.5 * (v_sign * mean_u + u_sign * mean_v) + mean_uv
+            )
         values[pair, SCALAR], values[pair, SCALAR_K2] = mean, 0.5 * simd.total(linear)
         values[pair, OVERLAP] = dot * per_length if i == j and apart == 0 and r2 < 1e-12 * own else 0.0
     return values

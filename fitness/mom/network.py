@@ -27,6 +27,8 @@ class Circuit:
             raise ModelError("two sources are on the same segment")
         self._loads = [load for load in model.loads if not load.per_metre]
         gaps = dict.fromkeys([*ports, *(segment for load in self._loads for segment in load.segments)])
+        if min(gaps) < 0 or max(gaps) >= model.segment_count:
+            raise ModelError(f"a source or load is outside the model's {model.segment_count} segments")
         self._numbers = {segment: number for number, segment in enumerate(gaps)}
         self.gaps = np.array(list(gaps), np.int64)
         self.ports = len(ports)

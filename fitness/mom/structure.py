@@ -16,6 +16,7 @@ from fitness.mom.materials import Materials
 
 _SCALE = 1j * ETA_0 / (4 * math.pi)  # the factor that the fill leaves out
 _LEAST_PHASE = 5e-7  # radians an element; there the charge terms leave a loop's inductance three digits
+_MOST_PHASE = 1.6  # elements stay this long only if their radius forbids shorter ones
 
 
 class Structure:
@@ -24,9 +25,10 @@ class Structure:
     def __init__(
         self, model: WireModel, gaps: np.ndarray, longest_m: float, refine: int = 1, symmetry: bool = True
     ) -> None:
-        self.mesh = mesh = mesh_model(model, longest_m, refine)
-        self._materials = Materials(model, mesh)
-        maps = symmetries(mesh, self._materials.kinds, 7 if symmetry else 0)
+        self._materials = Materials(model)
+        self.mesh = mesh = mesh_model(model, longest_m, refine, self._materials.kinds, gaps)
+        self._kinds = self._materials.kinds[mesh.owners]
+        maps = symmetries(mesh, self._kinds, 7 if symmetry else 0)
         self._chosen, self._stand_ins, self._weights = basis.orbits(maps)
         self._halves, self._signs, self._sizes = basis.bases(
             mesh.nodes, maps, self._chosen, self._stand_ins, self._weights
@@ -65,7 +67,7 @@ class Structure:
 
     def wire_impedance(self, frequency_hz: float) -> np.ndarray:
         """Each element's series impedance per metre."""
-        return self._materials.impedance_per_metre(frequency_hz)[self._materials.kinds]
+        return self._materials.impedance_per_metre(frequency_hz)[self._kinds]
 
     def _project(self, voltages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return basis.project(voltages, self._stand_ins, self._weights, self._halves, self._signs, self._sizes)
@@ -74,11 +76,14 @@ class Structure:
         blocks = np.zeros(sizes @ sizes, complex)
         losses = self.wire_impedance(frequency_hz)[self._chosen] / _SCALE
         k = wavenumber(frequency_hz)
-        if k * self.mesh.typical_m < _LEAST_PHASE:
+        phase = k * math.sqrt(self.mesh.shortest_m * self.mesh.longest_m)
+        if phase < _LEAST_PHASE:
             raise ModelError(
                 f"at {frequency_hz:g} Hz the segments are too short for the wavelength, and rounding would "
-                f"spoil the result; this mesh is good from {frequency_hz * _LEAST_PHASE / k / self.mesh.typical_m:.2g} Hz"
+                f"spoil the result; this mesh is good from {frequency_hz * _LEAST_PHASE / phase:.2g} Hz"
             )
+        if k * self.mesh.longest_m > _MOST_PHASE:
+            raise ModelError(f"at {frequency_hz:g} Hz a wire is too thick for a thin-wire model; check the units")
         fill(self._table, self._pairs, self._near, losses, k, self._halves, self._signs, sizes, blocks)
         return blocks
 

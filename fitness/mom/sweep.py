@@ -52,7 +52,7 @@ def interpolate(
             excess[known] = -1
             known.append(int(excess.argmax()))
             values, previous = np.vstack([values, sample(begin + known[-1])]), current
-        (lower, lower_error), (upper, upper_error) = band(begin, (begin + end) // 2), band((begin + end) // 2, end)
+        (lower, lower_error), (upper, upper_error) = (band(begin, (begin + end) // 2), band((begin + end) // 2, end))
         return np.vstack([lower, upper]), max(lower_error, upper_error)
 
     return band(0, len(abscissae))

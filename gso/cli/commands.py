@@ -12,7 +12,9 @@ from gso.monitor import Monitor, say
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")]
 Workers = Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Processes that share the work.")]
 Seed = Annotated[int | None, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The random seed.")]
-Evaluations = Annotated[int | None, typer.Option(min=1, max=10**9, metavar="N", help="The total number of evaluations.")]
+Evaluations = Annotated[
+    int | None, typer.Option(min=1, max=10**9, metavar="N", help="The total number of evaluations.")
+]
 
 
 def init(

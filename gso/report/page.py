@@ -11,13 +11,14 @@ from typing import Any
 import jinja2
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from gso.files import printable, write_atomically
 
 COLOURS = ("#0b62a4", "#d1495b", "#2a9d6f", "#e09f3e", "#7a5195", "#00a6c8", "#8c564b", "#c74fa3", "#6b7b21", "#555f6b")
 GREY = "#7d8793"
 _STYLE: Any = {
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.spines.top": False,
@@ -58,7 +59,9 @@ class Section:
         self.images.append("data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode())
 
 
-def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section], warnings: Sequence[str] = ()) -> None:
+def write_page(
+    path: Path, title: str, subtitle: str, sections: Sequence[Section], warnings: Sequence[str] = ()
+) -> None:
     environment = jinja2.Environment(loader=jinja2.PackageLoader("gso", "report"), autoescape=True, trim_blocks=True)
     page = environment.get_template("page.html")
     write_atomically(path, page.render(title=title, subtitle=subtitle, sections=sections, warnings=warnings))

@@ -25,7 +25,11 @@ def write_run_report(folder: Path) -> dict[str, Any]:
     kind, best = problem_class(summary["problem"]), summary["best"]
     stages = [(stage["stage"], "met" if stage["met"] else "MISSED") for stage in best["stages"]]
     sections = [
-        Section("Result", " ".join(summary.get("notes", [])), table=[("Quantity", "Value"), *_rows(best["metrics"]), *stages]),
+        Section(
+            "Result",
+            " ".join(summary.get("notes", [])),
+            table=[("Quantity", "Value"), *_rows(best["metrics"]), *stages],
+        ),
         *(kind.report(folder) if hasattr(kind, "report") else []),
         _progress(summary, read_history(folder)),
         Section("Parameters", table=[("Parameter", "Value"), *_rows(best["parameters"])]),
@@ -49,7 +53,15 @@ def _progress(summary: dict[str, Any], history: dict[str, np.ndarray]) -> Sectio
         for plot, stage in zip(axes, visited, strict=False):
             values = np.where(passed == stage, history[spreadsheet_text(graded[stage])], np.nan)
             colour = COLOURS[(len(graded) - 1 - stage) % len(COLOURS)]
-            plot.step(spent, values, where="post", color=colour, marker="o", markersize=2, markevery=[int((passed == stage).argmax())])
+            plot.step(
+                spent,
+                values,
+                where="post",
+                color=colour,
+                marker="o",
+                markersize=2,
+                markevery=[int((passed == stage).argmax())],
+            )
             plot.set_ylabel(label(graded[stage]))
             plot.set_title(label(titles[stage]), loc="left", fontsize=9)
             shown = values[np.isfinite(values)]

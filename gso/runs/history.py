@@ -59,7 +59,7 @@ def read_history(folder: Path, most_rows: int = 4000) -> dict[str, np.ndarray]:
     try:
         with path.open(encoding="utf-8", newline="") as file:
             reader = csv.reader(file)
-            names, last = next(reader), []
+            names = last = next(reader)
             for number, last in enumerate(reader):
                 if number % stride == 0:
                     rows.append(last)

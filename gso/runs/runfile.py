@@ -19,7 +19,7 @@ from gso.space import Space
 
 FORMAT = 1
 MAX_EVALUATIONS = 10**9
-_REFINED_SHARE = 0.03
+_REFINED_SHARE = 0.02
 
 
 class SearchSettings(Settings):

@@ -127,8 +127,12 @@ class _Runner:
             campaign.tell(outcomes)
             best, metrics = optimizer.best_score, optimizer.best_metrics
             self._history.add(
-                campaign.evaluations, int(campaign.refining), float(optimizer.search.hc), campaign.failures,
-                goal.passed(best), *(metrics.get(name, math.nan) for name in self._metrics),
+                campaign.evaluations,
+                int(campaign.refining),
+                float(optimizer.search.hc),
+                campaign.failures,
+                goal.passed(best),
+                *(metrics.get(name, math.nan) for name in self._metrics),
             )
             if self._monitor.due() or campaign.done:
                 graded = goal.graded_metric(best)

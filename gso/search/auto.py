@@ -12,13 +12,13 @@ from gso.search.trust import IDLE, TrustRegions
 
 _MOST_MODELLED_PARAMETERS = 64  # a quadratic model grows with their square
 _SLOTS = 12
-_POP=10
-_HC=.5
-_SCOUT=3
-_RADIUS=.4
-_LEAST=.03
-_HOP=.5
-_WIDEN=25
+_POP = 10
+_HC = 0.5
+_SCOUT = 3
+_RADIUS = 0.4
+_LEAST = 0.03
+_HOP = 0.5
+_WIDEN = 25
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,17 @@ class _WithModels:
     def _start_searches(self) -> None:
         rng = self._arena.rng
         for slot in self._idle_slots():
-            if np.less(self.local.scores[slot], self.polished_score) and self.local.scores[slot] == self.best_score and self.best_score.real == 0:
+            if (
+                np.less(self.local.scores[slot], self.polished_score)
+                and self.local.scores[slot] == self.best_score
+                and self.best_score.real == 0
+            ):
                 self.polished_score = self.best_score
-                self.local.begin(slot, self.best_point, 0.1, 1e-5 if self.local.least_radii[slot] < _LEAST else _LEAST/10)
+                self.local.begin(
+                    slot, self.best_point, 0.1, 1e-5 if self.local.least_radii[slot] < _LEAST else _LEAST / 10
+                )
                 if self.local.least_radii[slot] < 1e-4:
-                    self.polished_score = self.best_score - 1e-4j*abs(self.best_score.imag)
+                    self.polished_score = self.best_score - 1e-4j * abs(self.best_score.imag)
             elif self.starts % 2 and rng.random() < _HOP:
                 redrawn = rng.random(len(self.best_point)) < max(0.3, 1 / len(self.best_point))
                 self.local.begin(slot, np.where(redrawn, rng.random(len(redrawn)), self.best_point), _RADIUS, _LEAST)
@@ -127,6 +133,8 @@ class _WithCovariance:
         self.local.tell(scores, None)
         if self.local.finished:
             self.local_best = complex(np.minimum(self.local_best, self.local.best_score))
-            swarm_matters = self.local.best_score != self.local_best or self.local.population == usual_population(self._arena.dimensions)
+            swarm_matters = self.local.best_score != self.local_best or self.local.population == usual_population(
+                self._arena.dimensions
+            )
             share = 0.5 if swarm_matters else 0.2
             self.turn_ends = self._arena.spent + int(share * (self._arena.spent - self.turn_began))

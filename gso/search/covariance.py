@@ -56,13 +56,17 @@ class CovarianceSearch:
         weights = math.log((self.population + 1) / 2) - np.log(np.arange(1, self.population + 1))
         good, bad = weights[:parents], weights[parents:]
         good /= good.sum()
-        mass = 1 / (good @ good)
+        mass = 1 / float(good @ good)
         step_rate = (mass + 2) / (size + mass + 3)
         path_rate = (4 + mass / size) / (size + 4 + 2 * mass / size)
         rank_one = 2 / ((size + 1.3) ** 2 + mass)
         rank_many = min(1 - rank_one, 2 * (mass - 1.75 + 1 / mass) / ((size + 2) ** 2 + mass))
         bad_mass = bad.sum() ** 2 / (bad @ bad)
-        limits = 1 + rank_one / rank_many, 1 + 2 * bad_mass / (mass + 2), (1 - rank_one - rank_many) / (size * rank_many)
+        limits = (
+            1 + rank_one / rank_many,
+            1 + 2 * bad_mass / (mass + 2),
+            (1 - rank_one - rank_many) / (size * rank_many),
+        )
         bad *= min(limits) / -bad.sum()
 
         self.generation += 1
@@ -76,7 +80,9 @@ class CovarianceSearch:
         self.shape_path += steady * math.sqrt(path_rate * (2 - path_rate) * mass) * shift
         self.covariance *= 1 - rank_one * (1 - (not steady) * path_rate * (2 - path_rate)) - rank_many * weights.sum()
         bad *= size / (normal[parents:] ** 2).sum(axis=1)
-        self.covariance += rank_one * np.outer(self.shape_path, self.shape_path) + rank_many * (moves.T * weights) @ moves
+        self.covariance += (
+            rank_one * np.outer(self.shape_path, self.shape_path) + rank_many * (moves.T * weights) @ moves
+        )
         damping = 1 + step_rate + 2 * max(0.0, math.sqrt((mass - 1) / (size + 1)) - 1)
         expected = math.sqrt(size) * (1 - 1 / (4 * size) + 1 / (21 * size**2))
         self.step *= math.exp(min(1.0, step_rate / damping * (math.sqrt(squared) / expected - 1)))
@@ -99,4 +105,6 @@ class CovarianceSearch:
         if np.abs(last - last[0]).max() <= 1e-12 * abs(last[0].imag):
             return True
         older, newer = np.sort(self.recent[:memory]), np.sort(last)
-        return len(self.recent) == 3 * memory and bool(newer[memory // 2] >= older[memory // 2] and newer[0] >= older[0])
+        return len(self.recent) == 3 * memory and bool(
+            newer[memory // 2] >= older[memory // 2] and newer[0] >= older[0]
+        )

@@ -49,8 +49,14 @@ class Hybrid(Swarm):
         bred = int(self.hc * size + 0.5)
         if bred < size:
             kernels.accelerate(
-                self.positions, self.velocities, self.bests, self.leader, self._inertia(),
-                options.cognitive, options.social, rng.random((2, *self.positions.shape)),
+                self.positions,
+                self.velocities,
+                self.bests,
+                self.leader,
+                self._inertia(),
+                options.cognitive,
+                options.social,
+                rng.random((2, *self.positions.shape)),
             )
             kernels.move(self.positions, self.velocities, options.speed_limit, self._wall)
         if bred:

@@ -32,7 +32,7 @@ def tournaments(ranks: np.ndarray, draws: np.ndarray) -> np.ndarray:
 
 @_compiled
 def cross_uniformly(mothers: np.ndarray, fathers: np.ndarray, rate: float, draws: np.ndarray) -> np.ndarray:
-    children = np.empty(mothers.shape)
+    children = np.empty_like(mothers)
     for n in range(children.shape[0]):
         for gene in range(children.shape[1]):
             swap = draws[n, -1] < rate and draws[n, gene] < 0.5

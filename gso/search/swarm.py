@@ -48,6 +48,9 @@ class Swarm:
     """Subclasses say how a generation moves, in `_advance`."""
 
     hc = math.nan
+    leader: int
+    age: int  # generations since the population was drawn
+    stalled: int
 
     def __init__(self, options: SwarmOptions, arena: Arena) -> None:
         self._options, self._arena, self._wall = options, arena, _WALLS[options.walls]
@@ -89,7 +92,7 @@ class Swarm:
         self.leader, self.age, self.stalled, self.gain = 0, 0, 0, (0.0, 0.0)
 
     def _inside(self) -> np.ndarray:
-        return ((self.positions >= 0) & (self.positions <= 1)).all(axis=1)
+        return np.abs(self.positions - 0.5).max(axis=1) <= 0.5
 
     def _inertia(self) -> float:
         options = self._options

@@ -1,0 +1,86 @@
+"""Each compiled kernel against a plain NumPy twin."""
+
+import numba
+import numpy as np
+import pytest
+
+from antennas import Source, WireModel
+from fitness.constants import ETA_0, wavenumber
+from fitness.mom import factor, radiation, simd
+from fitness.mom.structure import Structure
+
+
+@numba.njit
+def elementary(x):
+    out = np.empty((4, x.size))
+    for at in range(0, x.size, simd.WIDTH):
+        value = simd.load(x, at)
+        cosine, excess = simd.cos_and_sine_excess(value)
+        simd.store(out, at, cosine)
+        simd.store(out, x.size + at, excess)
+        simd.store(out, 2 * x.size + at, simd.log(value))
+        simd.store(out, 3 * x.size + at, simd.rsqrt(value))
+    return out
+
+
+def test_vector_functions():
+    x = np.geomspace(1e-12, 1e4, 4000)
+    cosine, excess, log, rsqrt = elementary(x)
+    assert cosine == pytest.approx(np.cos(x), abs=2e-9)
+    assert excess == pytest.approx(np.sin(x) - x, abs=2e-8)
+    assert excess[x < 1e-4] == pytest.approx(-(x[x < 1e-4] ** 3) / 6, rel=1e-8, abs=0)
+    assert log == pytest.approx(np.log(x), abs=1e-10)
+    assert rsqrt == pytest.approx(x**-0.5, rel=1e-15, abs=0)
+
+
+def brute_force_admittance(mesh, gap_voltages, k):
+    """Galerkin's method with 96 Gauss points an element, and Kirchhoff's law by a null space."""
+    from scipy.linalg import null_space
+
+    u, w = np.polynomial.legendre.leggauss(96)
+    centres, vectors, radii = mesh.elements[:, :3], mesh.elements[:, 3:6], mesh.elements[:, 6]
+    points = centres[:, None] + u[:, None] / 2 * vectors[:, None]
+    offsets = points[:, :, None, None] - points[None, None]
+    distance = np.sqrt((offsets**2).sum(axis=-1) + np.maximum.outer(radii, radii)[:, None, :, None] ** 2)
+    green = np.exp(-1j * k * distance) / distance
+    shapes = np.array([(1 - u) * w, -(1 + u) * w]) / 4
+    vector = np.einsum("ap,ipjq,bq,ij->iajb", shapes, green, shapes, vectors @ vectors.T, optimize=True)
+    scalar = np.einsum("p,ipjq,q->ij", w / 2, green, w / 2)[:, None, :, None]
+    z = (1j * ETA_0 / (4 * np.pi) * (k * vector - scalar / k)).reshape(2 * len(radii), -1)
+    basis = null_space((np.unique(mesh.nodes)[:, None] == mesh.nodes).astype(float))
+    return gap_voltages @ basis @ np.linalg.solve(basis.T @ z @ basis, basis.T @ gap_voltages.T)
+
+
+def test_fill_on_bends_a_junction_a_near_miss_and_mixed_radii():
+    starts = [[0, 0, 0], [0.06, 0, 0], [0.06, 0, 0], [0.02, -0.03, 0.005]]
+    ends = [[0.06, 0, 0], [0.02, 0.03, 0], [0.1, 0.01, 0.04], [0.035, 0.04, 0.005]]
+    model = WireModel(starts, ends, [1e-3, 1.5e-3, 1e-3, 8e-4], [3, 3, 2, 3], (Source(1),))
+    structure = Structure(model, np.array([1, 9]), np.inf)
+    expected = brute_force_admittance(structure.mesh, structure.gap_voltages, wavenumber(6e8))
+    assert structure.admittance(6e8) == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7, 8, 9, 30, 65, 130])
+@pytest.mark.parametrize("ports", [1, 2, 5])
+def test_condensing_equals_a_dense_solve(size, ports):
+    rng = np.random.default_rng(size)
+    half = np.triu(rng.normal(size=(size, size)) + 1j * rng.normal(size=(size, size))) + 3 * np.eye(size)
+    sides = rng.normal(size=(1, ports, size))
+    expected = sides[0] @ np.linalg.solve(half + half.T, sides[0].T)
+    result, sound = factor.condense(half.ravel(), np.array([size]), sides)
+    assert sound
+    assert result == pytest.approx(expected, rel=1e-8)
+    assert sides[0] @ factor.solve(half.copy(), sides[0].T) == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_tiny_pivot_is_not_trusted():
+    half = np.array([[1e-13, 1], [0, 1]], complex)
+    assert not factor.condense(half.ravel(), np.array([2]), np.ones((1, 1, 2)))[1]
+
+
+def test_radiation_vector():
+    rng = np.random.default_rng(0)
+    positions, directions = rng.normal(size=(13, 3)), rng.normal(size=(5, 3))
+    dipoles = rng.normal(size=(13, 3)) + 1j * rng.normal(size=(13, 3))
+    expected = np.exp(7j * directions @ positions.T) @ dipoles
+    assert radiation.radiation_vector(positions, dipoles, 7.0, directions) == pytest.approx(expected, abs=1e-7)
