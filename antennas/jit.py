@@ -39,6 +39,11 @@ def kernel(function: Function) -> Function:
         return numba.njit(**_OPTIONS)(function)
 
 
+def routine(function: Function) -> Function:
+    """Compile a large function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call, into its callers."""
+    """Compile a small function that only kernels call, into its callers."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)

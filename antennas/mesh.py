@@ -4,12 +4,12 @@ Long segments are split. Segments shorter than the wire's diameter are merged wh
 because the thin-wire equations become ill-posed below one radius.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from antennas.jit import helper, kernel
-from antennas.model import MAX_SEGMENTS, ModelError, WireModel
+from antennas.jit import helper, routine
+from antennas.model import MAX_SEGMENTS, ModelError
 from antennas.points import first_within
 
 JOIN_FRACTION = 1e-3  # of a segment's length, as in NEC
@@ -18,10 +18,11 @@ _TIP_RATIO = 4.0  # between successive elements towards a free end
 _TIP_ELEMENTS = 2
 _MARGIN = 1 + 1e-7  # keeps rounding from meshing mirror images differently
 _WIRE, _FIRST, _COUNT, _PARTS, _HEAD, _TAIL = range(6)
+_TOO_LONG = f"the wires are too long for this frequency: they need over {MAX_SEGMENTS:,} segments. Check the units"
+_BAD_WIRE = "every wire needs finite, distinct ends, a positive radius and at least one segment"
 
 
-@dataclass(eq=False, slots=True)
-class Mesh:
+class Mesh(NamedTuple):
     """Element `i` has ends `2i` and `2i + 1`; `nodes` gives the first end that each is joined to."""
 
     elements: np.ndarray  # rows of centre (3), vector from first end to second (3), radius
@@ -32,33 +33,35 @@ class Mesh:
     stubbiest: float  # the least ratio of length to radius
 
 
-def mesh_model(model: WireModel, longest_m: float, refine: int, kinds: np.ndarray, gaps: np.ndarray) -> Mesh:
-    """Elements of at most `longest_m`, finer at free ends, each then split in `refine` down to one radius.
+@helper
+def mesh_wires(
+    starts: np.ndarray,
+    ends: np.ndarray,
+    radii: np.ndarray,
+    segments: np.ndarray,
+    kinds: np.ndarray,
+    gaps: np.ndarray,
+    longest_m: float,
+    refine: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float, float]:
+    """The fields of a `Mesh`: elements of at most `longest_m`, finer at free ends, each then split in `refine`.
 
     The segments in `gaps`, and neighbours with different entries in `kinds`, are never merged.
     """
-    points, reach, fault = _segment_ends(model.starts, model.ends, model.radii, model.segments)
-    if fault >= 0:
-        raise ModelError(
-            f"wire {fault + 1} needs finite, distinct ends, a positive radius and at least one segment, "
-            f"and a model may have {MAX_SEGMENTS:,} segments at most"
-        )
+    points, reach = _segment_ends(starts, ends, radii, segments)
     joined = first_within(points, reach, points)
-    plan, count = _plan(reach, joined, model.radii, model.segments, kinds, gaps, longest_m, refine)
+    plan, count = _plan(reach, joined, radii, segments, kinds, gaps, longest_m, refine)
     if count > MAX_SEGMENTS:
-        raise ModelError(
-            f"the wires are too long for this frequency: they need over {MAX_SEGMENTS:,} segments. "
-            "Check the units of length and frequency"
-        )
-    return Mesh(*_cut(points, joined, model.radii, plan, count))
+        raise ModelError(_TOO_LONG)
+    return _cut(points, joined, radii, plan, count)
 
 
-@kernel
+@routine
 def _segment_ends(
     starts: np.ndarray, ends: np.ndarray, radii: np.ndarray, segments: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """The ends of all segments, how far each reaches to join another, and the first faulty wire or -1."""
-    total, fault = 0, -1
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ends of all segments, and how far each reaches to join another."""
+    total = 0
     steps = np.empty(radii.size)
     for wire in range(radii.size):
         squared = 0.0
@@ -66,7 +69,7 @@ def _segment_ends(
             squared += (ends[wire, axis] - starts[wire, axis]) ** 2
         total += segments[wire]
         if not (0 < squared < np.inf and 0 < radii[wire] < np.inf and 0 < segments[wire] <= total <= MAX_SEGMENTS):
-            return np.empty((0, 3)), steps, wire
+            raise ModelError(_BAD_WIRE)
         steps[wire] = np.sqrt(squared) / segments[wire]
     points, reach = np.empty((total + radii.size, 3)), np.empty(total + radii.size)
     point = 0
@@ -77,7 +80,7 @@ def _segment_ends(
                 points[point, axis] = (1 - along) * starts[wire, axis] + along * ends[wire, axis]
             reach[point] = JOIN_FRACTION * steps[wire]
             point += 1
-    return points, reach, fault
+    return points, reach
 
 
 @helper
@@ -90,7 +93,7 @@ def _tip_elements(free: bool, length: float, radius: float) -> int:
     return count
 
 
-@kernel
+@routine
 def _plan(
     reach: np.ndarray,
     joined: np.ndarray,
@@ -144,7 +147,7 @@ def _plan(
     return plan[:runs], elements
 
 
-@kernel
+@routine
 def _cut(
     points: np.ndarray, joined: np.ndarray, radii: np.ndarray, plan: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float, float]:

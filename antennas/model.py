@@ -43,6 +43,30 @@ class Conductor:
     segments: tuple[int, ...] | None = None
 
 
+@dataclass(frozen=True)
+class Network:
+    """A reciprocal two-port between the gaps of two segments, by its admittance matrix."""
+
+    first: int
+    second: int
+    y11_s: complex
+    y12_s: complex
+    y22_s: complex
+
+
+@dataclass(frozen=True)
+class Line:
+    """A lossless air line between the gaps of two segments, with a shunt admittance at either end."""
+
+    first: int
+    second: int
+    impedance_ohm: float
+    length_m: float
+    crossed: bool = False
+    y11_s: complex = 0j
+    y22_s: complex = 0j
+
+
 @dataclass(frozen=True, eq=False)
 class WireModel:
     """Wire `i` runs from `starts[i]` to `ends[i]` (metres) in `segments[i]` equal parts.
@@ -60,6 +84,7 @@ class WireModel:
     frequencies_hz: tuple[float, ...] = ()
     tags: np.ndarray | None = None
     title: str = ""
+    networks: tuple[Network | Line, ...] = ()
 
     def __post_init__(self) -> None:
         # One memory layout means one compiled version of each kernel.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from antennas.jit import helper, kernel
+from antennas.jit import helper, routine
 
 
 @helper
@@ -11,7 +11,7 @@ def _project(points: np.ndarray, index: int) -> float:
     return 0.7548776662 * points[index, 0] + 0.5698402910 * points[index, 1] + 0.3247179572 * points[index, 2]
 
 
-@kernel
+@routine
 def first_within(points: np.ndarray, reach: np.ndarray, queries: np.ndarray) -> np.ndarray:
     """For query `i`, the lowest `j` whose point is within both `reach[i]` and `reach[j]` of it, or -1."""
     count = points.shape[0]

@@ -2,25 +2,20 @@
 
 import numpy as np
 
-from antennas.jit import kernel
-from antennas.mesh import Mesh
+from antennas.jit import routine
 from antennas.points import first_within
 
 _TOLERANCE = 1e-10  # of the model's size: rounding only, so a small deliberate offset is never lost
 
 
-def symmetries(mesh: Mesh, materials: np.ndarray, flips: int = 7) -> np.ndarray:
+@routine
+def symmetries(elements: np.ndarray, nodes: np.ndarray, materials: np.ndarray, flips: int) -> np.ndarray:
     """Row `g` gives the image of every element end under the group element `g`.
 
     The group is made of sign changes of the coordinates about the model's centre, on the axes whose bits are
     set in `flips`. Row `g ^ h` is the product of rows `g` and `h`, and row 0 is the identity. Elements map
     only onto others of the same radius and entry in `materials`.
     """
-    return _find_group(mesh.elements, mesh.nodes, materials, flips)
-
-
-@kernel
-def _find_group(elements: np.ndarray, nodes: np.ndarray, materials: np.ndarray, flips: int) -> np.ndarray:
     count = elements.shape[0]
     centres, mirrored, middle = np.empty((count, 3)), np.empty((count, 3)), np.empty(3)
     size = 0.0

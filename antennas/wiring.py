@@ -1,4 +1,4 @@
-"""Turning outlines into wires, with a feed gap whose width does not depend on the mesh."""
+"""Turning outlines into wires, with gaps whose width does not depend on the mesh."""
 
 import numpy as np
 
@@ -6,33 +6,42 @@ from antennas.jit import kernel
 
 
 @kernel
-def wire_outline(
-    points: np.ndarray, gap_edges: np.ndarray, gap_m: float, step_m: float
+def wire_loops(
+    points: np.ndarray, loops: np.ndarray, poses: np.ndarray, gap_m: float, step_m: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Starts, ends and segment counts with segments near `step_m`, and the segment of each gap.
+    """Starts, ends and segment counts of the wires, and the segment of each gap.
 
-    A gap is one segment in the middle of its edge, or the whole edge if that is too short to share.
+    Row `n` of `loops` holds loop `n`'s first point and the one after its last, and then the edges that carry
+    its gaps. `poses[n]` is a 3×4 rotation and shift. Segments are near `step_m` long. A gap is one segment in
+    the middle of its edge, or the whole edge if that is too short to share.
     """
-    most = points.shape[0] - 1 + 2 * gap_edges.size
+    most, per_loop = 0, loops.shape[1] - 2
+    for loop in range(loops.shape[0]):
+        most += loops[loop, 1] - loops[loop, 0] + 2 * per_loop
     starts, ends, segments = np.empty((most, 3)), np.empty((most, 3)), np.empty(most, np.int64)
-    gaps, wire, before = np.empty(gap_edges.size, np.int64), 0, 0
-    for edge in range(points.shape[0] - 1):
-        squared, gap = 0.0, -1
-        for axis in range(3):
-            squared += (points[edge + 1, axis] - points[edge, axis]) ** 2
-        for number in range(gap_edges.size):
-            gap = number if gap_edges[number] == edge else gap
-        length = np.sqrt(squared)
-        pieces = 3 if gap >= 0 and length > 2.2 * gap_m else 1
-        begin = 0.0
-        for piece in range(pieces):
-            end = 1.0 if piece == pieces - 1 else 0.5 + (piece - 0.5) * gap_m / length
+    gaps = np.empty(loops.shape[0] * per_loop, np.int64)
+    wire, before = 0, 0
+    for loop in range(loops.shape[0]):
+        for at in range(loops[loop, 0], loops[loop, 1] - 1):
+            squared, gap = 0.0, -1
             for axis in range(3):
-                starts[wire, axis] = (1 - begin) * points[edge, axis] + begin * points[edge + 1, axis]
-                ends[wire, axis] = (1 - end) * points[edge, axis] + end * points[edge + 1, axis]
-            # Not one half: round lengths would tie, and mirror images could then differ.
-            segments[wire] = max(1, int((end - begin) * length / step_m + 0.50137))
-            if gap >= 0 and piece == pieces // 2:
-                segments[wire], gaps[gap] = 1, before
-            before, begin, wire = before + segments[wire], end, wire + 1
+                squared += (points[at + 1, axis] - points[at, axis]) ** 2
+            for number in range(per_loop):
+                gap = loop * per_loop + number if loops[loop, 2 + number] == at - loops[loop, 0] else gap
+            length = np.sqrt(squared)
+            pieces, begin = 3 if gap >= 0 and length > 2.2 * gap_m else 1, 0.0
+            for piece in range(pieces):
+                end = 1.0 if piece == pieces - 1 else 0.5 + (piece - 0.5) * gap_m / length
+                for axis in range(3):
+                    here, there = poses[loop, axis, 3], poses[loop, axis, 3]
+                    for other in range(3):
+                        here += poses[loop, axis, other] * points[at, other]
+                        there += poses[loop, axis, other] * points[at + 1, other]
+                    starts[wire, axis] = here + begin * (there - here)
+                    ends[wire, axis] = there if end == 1 else here + end * (there - here)
+                # Not one half: round lengths would tie, and mirror images could then differ.
+                segments[wire] = max(1, int((end - begin) * length / step_m + 0.50137))
+                if gap >= 0 and piece == pieces // 2:
+                    segments[wire], gaps[gap] = 1, before
+                before, begin, wire = before + segments[wire], end, wire + 1
     return starts[:wire], ends[:wire], segments[:wire], gaps

@@ -7,26 +7,38 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
+from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gso.outcomes import attempt
+from gso.outcomes import Failure, attempt
 
 Function = Callable[[Any], Any]
 _LEAST_PATIENCE_S = 5.0
 _MOST_REPLACEMENTS = 20
 
 
+@dataclass(frozen=True)
+class Batched:
+    """A problem's outcomes for some rows, through its `evaluate_many` if it has one."""
+
+    problem: Any
+
+    def __call__(self, rows: np.ndarray) -> Any:
+        if hasattr(self.problem, "evaluate_many"):
+            outcomes = attempt(self.problem.evaluate_many, rows)
+            if not isinstance(outcomes, Failure):  # otherwise find the rows at fault
+                return outcomes
+        return [attempt(self.problem.evaluate, row) for row in rows]
+
+
 class Evaluator(Protocol):
-    def map(self, function: Function, rows: Any) -> list[Any]:
-        """`function(row)` for each row, with a `Failure` where it raised."""
+    def map(self, function: Function, rows: Any) -> Any:
+        """`function(rows)`, where `function` gives an outcome for each row of any share of them."""
 
     def close(self) -> None: ...
-
-
-def evaluate_all(function: Function, rows: Sequence[Any]) -> list[Any]:
-    return [attempt(function, row) for row in rows]
 
 
 @contextlib.contextmanager
@@ -39,8 +51,8 @@ def one_blas_thread() -> Iterator[None]:
 
 
 class Serial:
-    def map(self, function: Function, rows: Any) -> list[Any]:
-        return evaluate_all(function, rows)
+    def map(self, function: Function, rows: Any) -> Any:
+        return function(rows)
 
     def close(self) -> None:
         """Nothing to release."""
@@ -66,7 +78,7 @@ class Processes:
         outcomes = self._evaluate_here(function, own)
         for worker, share in zip(ready, shares, strict=True):
             answer = worker.receive(_LEAST_PATIENCE_S + 10 * self._slowest_row_s * len(share))
-            outcomes += self._evaluate_here(function, share) if answer is None else answer
+            outcomes += self._evaluate_here(function, share) if answer is None else list(answer)
         for worker in [worker for worker in self._workers if worker.lost]:
             self._replace(worker)
         return outcomes
@@ -77,7 +89,7 @@ class Processes:
 
     def _evaluate_here(self, function: Function, rows: Any) -> list[Any]:
         began = time.monotonic()
-        outcomes = evaluate_all(function, rows)
+        outcomes = list(function(rows))
         self._slowest_row_s = max(0.9 * self._slowest_row_s, (time.monotonic() - began) / len(rows))
         return outcomes
 
@@ -148,7 +160,7 @@ def _serve(connection: Connection) -> None:
         connection.send([])
         function, rows = connection.recv()
         while True:
-            connection.send(evaluate_all(function, rows))
+            connection.send(function(rows))
             new_function, rows = connection.recv()
             function = new_function or function
 

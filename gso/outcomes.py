@@ -41,8 +41,13 @@ def score(outcomes: Sequence[Any] | np.ndarray, goal: Goal, measure: Measure | N
     causes: dict[int, str] = {}
     responses = None
     metrics: Mapping[str, np.ndarray]
-    if measure is None and isinstance(outcomes, np.ndarray) and outcomes.ndim == 1 and outcomes.dtype == float:
-        metrics = {goal.objective: outcomes}
+    whole = isinstance(outcomes, np.ndarray) and outcomes.dtype == float and outcomes.ndim == (2 if measure else 1)
+    if whole and measure:
+        responses = np.asarray(outcomes)
+        with np.errstate(all="ignore"):
+            metrics = measure(responses)
+    elif whole:
+        metrics = {goal.objective: np.asarray(outcomes)}
     else:
         rows: dict[int, Any] = {}
         for index, outcome in enumerate(outcomes):

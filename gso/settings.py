@@ -20,7 +20,7 @@ from pydantic import (
 
 from gso.errors import InputError, suggestion
 from gso.files import read_text
-from gso.units import format_quantity, parse_quantity
+from gso.units import format_impedance, format_quantity, parse_impedance, parse_quantity
 
 MAX_FILE_BYTES = 1_000_000
 Model = TypeVar("Model", bound=BaseModel)
@@ -79,6 +79,30 @@ def _written(kind: str, value: float) -> str:
     return format_quantity(value, kind)
 
 
+def _passive_impedance(given: object) -> complex:
+    value = parse_impedance(given)
+    if value.real <= 0:
+        raise InputError(f"its resistance must be above zero, not {given}")
+    return value
+
+
+def one_or_pair(kind: str) -> Any:
+    """Annotations for a quantity that may also be a pair, [x, y]."""
+
+    def parse(given: object) -> float | tuple[float, ...]:
+        if isinstance(given, list) and len(given) == 2:
+            return tuple(parse_quantity(part, kind) for part in given)
+        return parse_quantity(given, kind)
+
+    def write(value: Any) -> Any:
+        return [_written(kind, part) for part in value] if isinstance(value, tuple) else _written(kind, value)
+
+    return BeforeValidator(parse), PlainSerializer(write)
+
+
+Impedance = Annotated[complex, BeforeValidator(_passive_impedance), PlainSerializer(format_impedance)]
+Angle = Annotated[float, *quantity("angle", positive=False)]
+Power = Annotated[float, *quantity("power")]
 Length = Annotated[float, *quantity("length")]
 Distance = Annotated[float, *quantity("length", positive=False)]
 Frequency = Annotated[float, *quantity("frequency")]

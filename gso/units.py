@@ -57,6 +57,20 @@ def parse_quantity(given: object, kind: str) -> float:
     return value
 
 
+def parse_impedance(given: object) -> complex:
+    """Such as "50 ohm", "30-20j ohm" or "30 - j20 Ω"."""
+    text = plain(str(given)[:100])
+    match = re.fullmatch(r"([\d.,]+(?:e[-+]?\d+)?)\s*([-+])\s*(?:[ji]\s*([\d.,]+)|([\d.,]+(?:e[-+]?\d+)?)\s*[ji])\s*(.*)", text, re.I)
+    if match is None:
+        return complex(parse_quantity(given, "resistance"))
+    parts = (match[1], match[2] + (match[3] or match[4]))
+    return complex(*(parse_quantity(f"{part} {match[5]}", "resistance") for part in parts))
+
+
+def format_impedance(value: complex) -> str:
+    return f"{value.real!r}{value.imag:+}j ohm" if value.imag else format_quantity(value.real, "resistance")
+
+
 def _decimal(digits: str) -> str:
     if digits.count(",") + digits.count(".") > 1 or re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
         raise InputError(f"{digits} is ambiguous: write a decimal point and no thousands separator")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from antennas.model import MAX_SEGMENTS, Conductor, Load, ModelError, Source, WireModel
+from antennas.model import MAX_SEGMENTS, Conductor, Load, ModelError, Network, Source, WireModel
 from antennas.nec.cards import Card, deck_text, split_cards
 
 MAX_FREQUENCY_STEPS = 100_000
@@ -41,6 +41,7 @@ class _Deck:
         self.sources: list[Source] = []
         self.loads: list[Load] = []
         self.conductors: list[Conductor] = []
+        self.networks: list[Network] = []
         self.frequencies: list[float] = []
 
     def model(self) -> WireModel:
@@ -55,7 +56,7 @@ class _Deck:
             tuple(self.conductors),
             tuple(self.frequencies or [_DEFAULT_FREQUENCY_HZ]),
             wires[:, 0].astype(int),
-            self.title,
+            self.title, tuple(self.networks),
         )
 
     def segments(self, card: Card, tag: float, first: float, last: float) -> tuple[int, ...]:
@@ -100,6 +101,11 @@ class _Deck:
             self.conductors.append(Conductor(values[0], None if tag == first == last == 0 else segments))
         else:
             raise card.error("give type 0, 1 or 4, or type 5 with a positive conductivity")
+
+    def card_NT(self, card: Card) -> None:
+        values = card.numbers(10)
+        first, second = (self.segments(card, tag, segment, segment)[0] for tag, segment in (values[:2], values[2:4]))
+        self.networks.append(Network(first, second, *(complex(*values[at : at + 2]) for at in (4, 6, 8))))
 
     def card_FR(self, card: Card) -> None:
         kind, count, _, _, start, step = card.numbers(6)

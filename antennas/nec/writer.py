@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from antennas.model import Load, WireModel
+from antennas.model import Line, Load, Network, WireModel
 
 
 def write_nec(model: WireModel, path: str | os.PathLike[str]) -> None:
@@ -26,6 +26,7 @@ def format_nec(model: WireModel) -> str:
         lines += [_card("LD", 5, *span, conductor.conductivity_s_per_m) for span in _spans(conductor.segments)]
     for load in model.loads:
         lines += _load_cards(load)
+    lines += [_network_card(model, network) for network in model.networks]
     for source in model.sources:
         volts = complex(source.volts)
         lines.append(_card("EX", 0, *model.address(source.segment), 0, volts.real, volts.imag))
@@ -54,6 +55,15 @@ def _load_cards(load: Load) -> Iterator[str]:
         if load.resistance_ohm or load.inductance_h or load.capacitance_f:
             kind = load.parallel + 2 * load.per_metre
             yield _card("LD", kind, *span, load.resistance_ohm, load.inductance_h, load.capacitance_f)
+
+
+def _network_card(model: WireModel, network: Network | Line) -> str:
+    ends = *model.address(network.first), *model.address(network.second)
+    y11, y22 = network.y11_s, network.y22_s
+    if isinstance(network, Network):
+        return _card("NT", *ends, y11.real, y11.imag, network.y12_s.real, network.y12_s.imag, y22.real, y22.imag)
+    impedance = -network.impedance_ohm if network.crossed else network.impedance_ohm
+    return _card("TL", *ends, impedance, network.length_m, y11.real, y11.imag, y22.real, y22.imag)
 
 
 def _frequency_cards(megahertz: np.ndarray) -> list[str]:

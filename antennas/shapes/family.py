@@ -32,15 +32,16 @@ class Limits:
         return max(needed_m, self.envelope_m / 3)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Outline:
     """A centre line through `points` (n, 3), about the z axis. A closed loop repeats its first point.
 
-    The feed is in the middle of the edge that starts at `points[feed]`.
+    The feed is in the middle of the edge that starts at `points[feed]`, and `opposite` is half way round.
     """
 
     points: np.ndarray
-    feed: int = 0
+    feed: int
+    opposite: int
 
     @property
     def length_m(self) -> float:
@@ -61,4 +62,4 @@ class Family(Protocol):
 def closed_outline(corners: np.ndarray, feed: int = 0) -> Outline:
     """The flat loop through `corners`, which are complex numbers x + jy."""
     ring = np.append(corners, corners[0])
-    return Outline(np.column_stack([ring.real, ring.imag, np.zeros(len(ring))]), feed)
+    return Outline(np.column_stack([ring.real, ring.imag, np.zeros(len(ring))]), feed, (feed + len(corners) // 2) % len(corners))

@@ -31,8 +31,10 @@ class Notched:
         self._envelope = limits.envelope_m
 
     def outline(self, fractions: np.ndarray) -> Outline:
+        fractions = np.ascontiguousarray(fractions)
         size = self._envelope - (1 - fractions[0]) * (self._envelope - self._smallest)
-        return Outline(_points(fractions, size, self._pitch, self._feed_edge, *self._counts))
+        points = _points(fractions, size, self._pitch, self._feed_edge, *self._counts)
+        return Outline(points, 0, len(points) // 2)
 
 
 @helper

@@ -1,92 +1,152 @@
-"""Two identical coaxial loops, scored on their S-parameters."""
+"""A transmitting loop and one or more receiving loops, scored on their S-parameters.
+
+An evaluation gives responses, which are smooth in the parameters: for the design as drawn, and then for each
+imperfect build if yield is a goal. `measure` applies the parts and turns them into metrics.
+"""
 
 import copy
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from antennas.clearance import shortfall_m
-from antennas.model import Conductor, ModelError, Source, WireModel
-from antennas.shapes.family import Outline
-from antennas.wiring import wire_outline
-from fitness.constants import SPEED_OF_LIGHT
+from antennas.model import ModelError
+from fitness.link import conditions, metrics, tolerance
+from fitness.link.circuit import broadside_gain_dbi
+from fitness.link.rig import Build, Rig
 from fitness.link.settings import LinkSettings
-from fitness.mom.solver import Solver
-from gso.ranking import Stage
+from gso.errors import InputError
+from gso.ranking import Goal, Stage
+from gso.runs.goals import parse_stage
 from gso.settings import KeyProblem
-from gso.space import Real
+from gso.space import Parameter, Real
 
-METRICS = ("s11_db", "s21_db", "efficiency")
+MAX_CONDITIONS = 400
+_SLOPE_STEP = 0.02  # either side of the frequency, for the impedances from which bandwidth is estimated
+_PLAIN = ("shortfall_m", "size_m", "wire_length_m")  # the first responses
 
 
 class LinkProblem:
     Settings = LinkSettings
 
     def __init__(self, settings: LinkSettings) -> None:
-        self.settings, self.limits = settings, settings.limits()
-        try:
-            self.family = settings.shape.build(self.limits)
-        except ModelError as error:
-            raise KeyProblem("shape.envelope", str(error)) from None
-        self.parameters = [Real(0, 1, name=name) for name in self.family.names]
-        self.goal = settings.goal.resolve(METRICS, [Stage("shortfall_m", at_most=0)])
-        self.step_m = min(SPEED_OF_LIGHT / settings.link.frequency / 32, settings.shape.envelope / 4)
-        self.refine, self._check_clearance = 1, not self.family.clear_by_construction
-        conductivity = settings.wire.conductivity_s_per_m
-        self._conductors = (Conductor(conductivity),) if conductivity else ()
+        self.settings, self.rig = settings, Rig.for_search(settings)
+        self.limits = [settings.limits(shape) for shape in settings.shapes.values()]
+        self.prefixes = ["", "receiver_"][: len(self.limits)]
+        self.families = []
+        for (name, shape), limits in zip(settings.shapes.items(), self.limits, strict=True):
+            try:
+                self.families.append(shape.build(limits))
+            except ModelError as error:
+                raise KeyProblem(f"{name}.envelope", str(error)) from None
+        self.parameters: list[Parameter] = [
+            *(Real(0, 1, name=prefix + name) for prefix, family in zip(self.prefixes, self.families, strict=True) for name in family.names),
+            *(parameter for prefix in self.prefixes for parameter in self.rig.parts.parameters(prefix)),
+        ]
+        self.loops = len(self.rig.references)
+        self._design_of_loop = [0, *[len(self.families) - 1] * (self.loops - 1)]
+        self._checked = [not family.clear_by_construction for family in self.families]
+
+        self.placements, self.frequencies_hz = conditions.placements(settings), conditions.frequencies_hz(settings)
+        if len(self.placements) * len(self.frequencies_hz) > MAX_CONDITIONS:
+            raise KeyProblem("link", f"its frequencies, distances, offsets and tilts make over {MAX_CONDITIONS} combinations")
+        self.poses = np.array([conditions.poses(settings, *placement) for placement in self.placements])
+        if (self.poses[:, 1:, 2, 3] < self.least_distances(self.poses)).any():
+            raise KeyProblem("link.distance", "at some distance and tilt the loops could be closer than the least gap")
+
+        varying = [name for name in (*metrics.QUANTITIES, "gain_dbi") if self.loops == 2 or name != "match_limit_db"]
+        spread = [f"{statistic}_{name}" for statistic in ("worst", "mean") for name in varying]
+        self.metrics = [*varying, *spread, "size_m", "wire_length_m", "bandwidth_hz", "yield"]
+        self.aim(settings.goal.resolve(self.metrics, [Stage("shortfall_m", at_most=0)]))
+
+    def aim(self, goal: Goal) -> None:
+        """Set the goal, and with it what an evaluation must compute."""
+        self.goal, wanted = goal, [*(stage.metric for stage in goal.stages), goal.objective]
+        self.acceptance = self._acceptance(goal, required="yield" in wanted)
+        self._builds = self.settings.tolerance.search_builds if self.settings.tolerance and "yield" in wanted else 0
+        self.watch([*wanted, *(stage.metric for stage in self.acceptance if self._builds)])
+
+    def watch(self, wanted: Iterable[str]) -> None:
+        self._wanted = [name for name in dict.fromkeys(wanted) if name != "yield"]
+        spread = any(metrics.split_statistic(name)[0] for name in self._wanted)
+        self._poses, self._band = (self.poses, self.frequencies_hz) if spread else (self.poses[:1], self.frequencies_hz[:1])
+        slopes = self._band[0] * np.array([1 - _SLOPE_STEP, 1 + _SLOPE_STEP] * ("bandwidth_hz" in self._wanted))
+        self._solved = np.append(self._band, slopes)
+        self._gains = len(self._band) * any(name.endswith("gain_dbi") for name in self._wanted)
 
     def verified(self) -> "LinkProblem":
-        """The mesh of `best.nec`. On thick wire NEC-2 needs very short segments, which we merge in pairs."""
-        gap, radius = self.limits.feed_gap_m, self.limits.radius_m
-        return self.remeshed(min(gap, self.step_m / 2) if gap >= 4 * radius else 1.35 * radius)
+        return self.variant(self.rig.verified(self.settings.wire.radius))
 
-    def remeshed(self, step_m: float, refine: int = 1) -> "LinkProblem":
-        """The same problem on another mesh, with every outline's clearance checked."""
+    def variant(self, rig: Rig, wanted: Iterable[str] | None = None) -> "LinkProblem":
+        """The problem on another mesh, with every outline checked; with `wanted`, for those metrics alone."""
         other = copy.copy(self)
-        other.step_m, other.refine, other._check_clearance = step_m, refine, True
+        other.rig, other._checked = rig, [True] * len(self.families)
+        if wanted is not None:
+            other._builds = 0
+            other.watch(wanted)
         return other
 
-    def model(self, outline: Outline, distance_m: float) -> WireModel:
-        starts, ends, segments, gaps = wire_outline(
-            outline.points, np.array([outline.feed]), self.limits.feed_gap_m, self.step_m
-        )
-        shift, feed = np.array([0, 0, distance_m]), int(gaps[0])
-        return WireModel(
-            np.concatenate([starts, starts + shift]),
-            np.concatenate([ends, ends + shift]),
-            np.full(2 * len(segments), self.limits.radius_m),
-            np.concatenate([segments, segments]),
-            (Source(feed), Source(feed + int(segments.sum()))),
-            (),
-            self._conductors,
-            (self.settings.link.frequency,),
-        )
+    def least_distances(self, poses: np.ndarray) -> np.ndarray:
+        """How far from the transmitter each receiving loop must be to clear it, whatever their shapes."""
+        limits, bridged = self.limits[-1], (self.settings.receiver or self.settings.shape).family == "spiral"
+        return (1 + bridged) * limits.pitch_m + np.abs(poses[..., 1:, 2, :2]).sum(axis=-1) * limits.envelope_m / 2
+
+    def design(self, x: np.ndarray) -> tuple[Build, np.ndarray]:
+        """The loops, and each one's positions in its parts' ranges."""
+        outlines, begin = [], 0
+        for family in self.families:
+            outlines.append(family.outline(x[begin : begin + len(family.names)]))
+            begin += len(family.names)
+        positions = x[begin:].reshape(len(outlines), -1).take(self._design_of_loop, axis=0)
+        return Build([outlines[design] for design in self._design_of_loop], self.settings.wire.radius), positions
+
+    def shortfall_m(self, build: Build) -> float:
+        shapes = zip(build.outlines, self.limits, self._checked, strict=False)
+        return sum(shortfall_m(outline, limits) for outline, limits, checked in shapes if checked)
 
     def evaluate(self, x: np.ndarray) -> np.ndarray:
-        """The shortfall in clearance, then Z11 and Z21."""
-        outline = self.family.outline(x)
-        if self._check_clearance and (shortfall := shortfall_m(outline, self.limits)):
-            return np.array([shortfall, *[np.nan] * 4])
-        (own, mutual), _ = (
-            Solver(self.model(outline, self.settings.link.distance), np.inf, self.refine)
-            .admittance(self.settings.link.frequency)
-            .tolist()
-        )
-        own, mutual = own / (own * own - mutual * mutual), -mutual / (own * own - mutual * mutual)
-        return np.array([0.0, own.real, own.imag, mutual.real, mutual.imag])
+        return self.evaluate_many(x[None])[0]
+
+    def evaluate_many(self, rows: np.ndarray) -> np.ndarray:
+        designs = [self.design(x) for x in rows]
+        shortfalls = [self.shortfall_m(build) for build, _ in designs] if any(self._checked) else [0.0] * len(rows)
+        builds, positions, errors, exact = [], [], [], np.zeros_like(designs[0][1])
+        for (build, own), shortfall in zip(designs, shortfalls, strict=True):
+            if not shortfall:
+                imperfect = tolerance.imperfect_builds(build, own.shape, self.settings.tolerance, self._builds, seed=0)
+                for variant, part_errors in [(build, exact), *imperfect]:
+                    builds.append(variant)
+                    positions.append(own)
+                    errors.append(part_errors)
+        responses = np.full((len(rows), (1 + self._builds) * self._width()), np.nan)
+        if builds:
+            feasible = [not shortfall for shortfall in shortfalls]
+            responses[feasible] = self.respond(builds, np.array(positions), np.array(errors)).reshape(sum(feasible), -1)
+        responses[:, 0] = shortfalls
+        return responses
+
+    def respond(self, builds: Sequence[Build], positions: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        """A row for each build: `_PLAIN`, the parts' positions and relative errors, gains and impedances."""
+        plain, gains = np.zeros((len(builds), len(_PLAIN))), np.zeros((len(builds), self._gains))
+        if "size_m" in self._wanted:
+            plain[:, 1] = [max(outline.size_m for outline in build.outlines[:2]) for build in builds]
+        if "wire_length_m" in self._wanted:
+            plain[:, 2] = [max(outline.length_m for outline in build.outlines[:2]) for build in builds]
+        for row, build in enumerate(builds if self._gains else ()):
+            values = self.rig.parts.values(positions[row]) * (1 + errors[row])
+            gains[row] = [broadside_gain_dbi(self.rig, build, values, frequency) for frequency in self._band]
+        z = self.rig.impedances(builds, self._poses, self._solved).view(float)
+        return np.concatenate([part.reshape(len(builds), -1) for part in (plain, positions, errors, gains, z)], axis=1)
 
     def measure(self, responses: np.ndarray) -> dict[str, np.ndarray]:
-        reference = self.settings.link.reference
-        own, mutual = (responses[:, 1] + reference + 1j * responses[:, 2], responses[:, 3] + 1j * responses[:, 4])
-        scale = 2 * reference / (own * own - mutual * mutual)
-        reflected, passed = np.abs(1 - scale * own) ** 2, np.abs(scale * mutual) ** 2
-        return {
-            "shortfall_m": responses[:, 0],
-            "s11_db": 10 * np.log10(reflected),
-            "s21_db": 10 * np.log10(passed),
-            "efficiency": passed / (1 - reflected),
-        }
+        if not self._builds:
+            return self._measure_builds(responses)
+        measured = self._measure_builds(responses.reshape(len(responses) * (1 + self._builds), -1))
+        by_build = {name: values.reshape(len(responses), -1) for name, values in measured.items()}
+        chance = tolerance.estimated_yield(self.acceptance, {name: values[:, 1:] for name, values in by_build.items()})
+        return {**{name: values[:, 0] for name, values in by_build.items()}, "yield": chance}
 
     def finish(self, x: np.ndarray, folder: Path) -> dict[str, Any]:
         from fitness.link.winner import finish
@@ -98,3 +158,45 @@ class LinkProblem:
         from fitness.link.report import sections
 
         return sections(folder)
+
+    def _width(self) -> int:
+        gaps, parts = self.loops * (1 + self.rig.parts.in_loop), self.loops * len(self.rig.parts.names)
+        return len(_PLAIN) + 2 * parts + self._gains + len(self._poses) * len(self._solved) * gaps * (gaps + 1)
+
+    def _measure_builds(self, responses: np.ndarray) -> dict[str, np.ndarray]:
+        count, parts = len(responses), self.rig.parts
+        gains_at = len(_PLAIN) + 2 * self.loops * len(parts.names)
+        given = responses[:, len(_PLAIN) : gains_at].reshape(count, 2, self.loops, len(parts.names))
+        values = parts.values(given[:, 0]) * (1 + given[:, 1]) if parts.names else given[:, 0]
+        z = responses[:, gains_at + self._gains :].copy().view(complex).reshape(count, len(self._poses), len(self._solved), -1)
+        s = self.rig.scattering(z[:, :, : len(self._band)], values, self._band)
+        measured = {"shortfall_m": responses[:, 0]}
+        for name in self._wanted:
+            statistic, quantity = metrics.split_statistic(name)
+            if quantity in metrics.QUANTITIES:
+                every = metrics.QUANTITIES[quantity][0](s if statistic else s[:, :1, :1])
+                measured[name] = metrics.over_conditions(statistic, quantity, every)
+            elif quantity == "gain_dbi":
+                measured[name] = metrics.over_conditions(statistic, quantity, responses[:, None, gains_at : gains_at + self._gains])
+            elif name == "bandwidth_hz":
+                grid, steps = self._band[0] * metrics.BANDWIDTH_GRID, (metrics.BANDWIDTH_GRID - 1) / _SLOPE_STEP
+                swept = self.rig.scattering(metrics.extrapolate(z[:, :1, -2], z[:, :1, 0], z[:, :1, -1], steps), values, grid)
+                measured[name] = metrics.matched_width(grid, metrics.QUANTITIES["s11_db"][0](swept[:, 0]), len(grid) // 2)
+            else:
+                measured[name] = responses[:, _PLAIN.index(name)]
+        return measured
+
+    def _acceptance(self, goal: Goal, required: bool) -> list[Stage]:
+        """What a build must meet to count towards the yield: by default, the goal's electrical stages."""
+        table = self.settings.tolerance
+        if table is None:
+            if required:
+                raise KeyProblem("goal", "yield needs a [tolerance] table")
+            return []
+        try:
+            stages = [parse_stage(text, self.metrics) for text in table.accept] if table.accept else goal.stages
+        except InputError as error:
+            raise KeyProblem("tolerance.accept", str(error)) from None
+        if not (stages := [stage for stage in stages if stage.metric not in (*_PLAIN, "yield")]):
+            raise KeyProblem("tolerance", 'say what a good build must meet, as in accept = ["s21 >= -5 dB"]')
+        return stages

@@ -1,22 +1,23 @@
 """Verifying a link's winner, and writing the files that describe it."""
 
-import dataclasses
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from antennas.clearance import least_gap_m, shortfall_m
+from antennas.clearance import least_gap_m
 from antennas.nec.writer import format_nec
-from antennas.shapes.family import Outline
-from antennas.shapes.fractals import Square
+from fitness.link import metrics
+from fitness.link.circuit import loaded_model
+from fitness.link.details import DETAILS, describe
 from fitness.link.problem import LinkProblem
-from fitness.mom.simulation import simulate
+from fitness.link.rig import Build
+from fitness.link.sensitivity import tolerance_study
 from fitness.touchstone import write_touchstone
 from gso.errors import RunError
 from gso.files import json_text, write_atomically
 
-DETAILS = "link.json"
 _CONVERGED = 0.03  # the largest change in an S-parameter on a finer mesh
 _CLOSE_IN_RADII = 2.0  # air between wires below which current crowding is no longer small
 
@@ -27,93 +28,77 @@ def thesis_score(feasible: np.ndarray | bool, s11_db: np.ndarray, s21_db: np.nda
 
 
 def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
-    link, limits = problem.settings.link, problem.limits
-    outline = problem.family.outline(x)
-    if shortfall := shortfall_m(outline, limits):
+    rig, (build, positions) = problem.rig, problem.design(x)
+    if shortfall := problem.shortfall_m(build):
         raise RunError(
             f"no shape that was tried fits the envelope and keeps the least gap; the best misses by "
             f"{shortfall * 1e3:.2g} mm. Allow more evaluations, a larger envelope or a simpler shape"
         )
-    model = dataclasses.replace(problem.model(outline, link.distance), title="Evolved loop link")
-    finer = problem.remeshed(problem.step_m, refine=2)
-    metrics, finer_metrics = _metrics(problem, x), _metrics(finer, x)
-    change = float(np.abs(_s(problem, outline, link.distance) - _s(finer, outline, link.distance)).max())
-    gap = least_gap_m(outline, limits.radius_m)
-
-    warnings = []
+    values, frequency = rig.parts.values(positions), problem.frequencies_hz[:1]
+    finer = replace(rig, refine=2)
+    measured, finer_measured = (_measure(problem.variant(mesh, _reported(problem)), x) for mesh in (rig, finer))
+    s, finer_s = (mesh.scattering(mesh.impedances([build], problem.poses[:1], frequency), values[None], frequency) for mesh in (rig, finer))
+    change = float(np.abs(s - finer_s).max())
+    warnings = [
+        f"{stage} is only just met: a finer mesh gives {finer_measured[stage.metric]:.4g}"
+        for stage in problem.goal.stages
+        if stage.metric in measured and stage.excess(measured[stage.metric]) <= 0 < stage.excess(finer_measured[stage.metric])
+    ]
     if change > _CONVERGED:
         warnings.append(f"the result has not converged: a finer mesh moves an S-parameter by {change:.3f}")
-    for stage in problem.goal.stages:
-        if stage.excess(metrics[stage.metric]) <= 0 < stage.excess(finer_metrics[stage.metric]):
-            warnings.append(f"{stage} is only just met: a finer mesh gives {finer_metrics[stage.metric]:.4g}")
-    notes = []
-    if gap < _CLOSE_IN_RADII * limits.radius_m:
-        notes.append(
+
+    model = replace(loaded_model(rig, build, values, problem.poses[0], float(frequency[0])), title="Evolved loop link")
+    write_atomically(folder / "best.nec", format_nec(model))
+    measured["bandwidth_hz"] = _write_sweep(problem, build, values, folder)
+    measured["least_gap_m"] = min(least_gap_m(outline, build.radius_m) for outline in build.outlines[:2])
+    measured["thesis_score"] = float(thesis_score(True, measured["s11_db"], measured["s21_db"]))
+    result: dict[str, Any] = {"metrics": measured, "warnings": warnings, "notes": [], "parameters": {}}
+    for prefix, own in zip(problem.prefixes, values, strict=False):
+        result["parameters"] |= rig.parts.named(own, prefix)
+    result["verification"] = {
+        "segments": model.segment_count,
+        "converged": change <= _CONVERGED,
+        "s_change_on_finer_mesh": change,
+        "finer_mesh": finer_measured,
+    }
+    study = tolerance_study(problem, x) if problem.settings.tolerance else None
+    if study:
+        result["tolerance"] = {key: value for key, value in study.items() if key != "samples"}
+        measured["yield"] = study["yield"]
+    if measured["least_gap_m"] < _CLOSE_IN_RADII * build.radius_m:
+        result["notes"].append(
             "Wires come closer than their diameter. Thin-wire models leave out the crowding of current between "
             "them, so expect to trim the resonance on the bench."
         )
-
-    write_atomically(folder / "best.nec", format_nec(model))
-    band = simulate(model, link.frequency * (1 + np.arange(-100, 101) / 500), reference_ohm=link.reference)
-    write_touchstone(folder / "best.s2p", band.frequencies_hz, band.s, link.reference)
-    write_atomically(folder / DETAILS, json_text(_details(problem, outline, band), indent=None))
-    shown = {
-        "s11_db": metrics["s11_db"],
-        "s21_db": metrics["s21_db"],
-        **metrics,
-        "size_m": outline.size_m,
-        "wire_length_m": outline.length_m,
-        "least_gap_m": gap,
-        "thesis_score": float(thesis_score(True, metrics["s11_db"], metrics["s21_db"])),
-    }
-    verification = {
-        "segments": int(model.segments.sum()),
-        "converged": change <= _CONVERGED,
-        "s_change_on_finer_mesh": change,
-        "finer_mesh": finer_metrics,
-    }
-    return {"metrics": shown, "verification": verification, "notes": notes, "warnings": warnings}
+    details = {**describe(problem, build, values), "tolerance": study}
+    write_atomically(folder / DETAILS, json_text(details, indent=None))
+    return result
 
 
-def _metrics(problem: LinkProblem, x: np.ndarray) -> dict[str, Any]:
-    return {name: float(values[0]) for name, values in problem.measure(problem.evaluate(x)[None]).items()}
+def _reported(problem: LinkProblem) -> list[str]:
+    varied = len(problem.placements) * len(problem.frequencies_hz) > 1
+    spread = ["worst_s11_db", "worst_s21_db", "mean_s21_db"] * varied
+    goal = [problem.goal.objective, *(stage.metric for stage in problem.goal.stages)]
+    names = [*metrics.QUANTITIES, *spread, "gain_dbi", *goal, "size_m", "wire_length_m"]
+    return [name for name in names if name in problem.metrics and name != "bandwidth_hz"]
 
 
-def _s(problem: LinkProblem, outline: Outline, distance_m: float) -> np.ndarray:
-    link = problem.settings.link
-    return simulate(
-        problem.model(outline, distance_m), link.frequency, reference_ohm=link.reference, refine=problem.refine
-    ).s[0]
+def _measure(problem: LinkProblem, x: np.ndarray) -> dict[str, Any]:
+    measured = {name: float(values[0]) for name, values in problem.measure(problem.evaluate(x)[None]).items()}
+    shortfall = measured.pop("shortfall_m")
+    return {**measured, "shortfall_m": shortfall}
 
 
-def _details(problem: LinkProblem, outline: Outline, band: Any) -> dict[str, Any]:
-    """All that the report draws."""
-    link, limits = problem.settings.link, problem.limits
-    square = Square(limits).outline(np.ones(1))
-    square_band = simulate(problem.model(square, link.distance), band.frequencies_hz, reference_ohm=link.reference)
-    distances = link.distance * np.linspace(0.25, 3, 23)
-    distances = distances[distances >= limits.pitch_m]
-    # The voltages at the ports when 1 W is available at the first and the second is terminated.
-    volts = np.sqrt(2 * link.reference) * (np.eye(2) + _s(problem, outline, link.distance))[:, 0]
-    driven = band.solution(link.frequency, volts)
-    feed = np.linalg.norm(
-        driven.positions_m - outline.points[outline.feed : outline.feed + 2].mean(axis=0), axis=1
-    ).argmin()
-    return {
-        "format": 1,
-        "frequency_hz": link.frequency,
-        "distance_m": link.distance,
-        "radius_m": limits.radius_m,
-        "envelope_m": limits.envelope_m,
-        "outline_m": outline.points,
-        "feed_edge": outline.feed,
-        "element_lengths_m": np.roll(np.linalg.norm(driven.vectors_m, axis=1).reshape(2, -1), -feed, axis=1),
-        "currents_a": np.roll(np.abs(driven.currents_a).reshape(2, -1), -feed, axis=1),
-        "frequencies_hz": band.frequencies_hz,
-        "band": {"evolved": np.abs(band.s[:, :, 0]), "plain square": np.abs(square_band.s[:, :, 0])},
-        "distances_m": distances,
-        "range": {
-            name: [np.abs(_s(problem, shape, distance)[:, 0]) for distance in distances]
-            for name, shape in (("evolved", outline), ("plain square", square))
-        },
-    }
+def _write_sweep(problem: LinkProblem, build: Build, values: np.ndarray, folder: Path) -> float:
+    """Write the Touchstone file, and return the matched bandwidth on the same sweep."""
+    rig, centre = problem.rig, problem.frequencies_hz[0]
+    narrow = np.geomspace(1e-5, 8e-4, 12)  # for loops of high Q
+    frequencies = centre * (1 + np.sort(np.concatenate([np.arange(-200, 201) / 1000, narrow, -narrow])))
+    z = rig.sweep(build, problem.poses[0], frequencies)
+    s11_db = metrics.QUANTITIES["s11_db"][0](rig.scattering(z, values[None], frequencies)[0])
+    # Touchstone has one real reference for all ports.
+    plain = rig.references[0].real if (rig.references == rig.references[0].real).all() else 50.0
+    s = replace(rig, references=np.full(problem.loops, plain, complex)).scattering(z, values[None], frequencies)[0, 0]
+    write_touchstone(folder / f"best.s{problem.loops}p", frequencies, s, plain)
+    with np.errstate(all="ignore"):
+        return float(metrics.matched_width(frequencies, s11_db, len(frequencies) // 2)[0])

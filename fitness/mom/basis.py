@@ -8,7 +8,7 @@ system into G independent blocks, and only one element of each orbit needs a row
 
 import numpy as np
 
-from antennas.jit import helper, kernel
+from antennas.jit import helper, kernel, routine
 
 
 @helper
@@ -17,7 +17,7 @@ def character(block: int, g: int) -> float:
     return 1.0 - 2.0 * ((shared ^ shared >> 1 ^ shared >> 2) & 1)
 
 
-@kernel
+@routine
 def orbits(maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """One element of each orbit, each end's stand-in among their ends, and its weight in each block.
 
@@ -44,7 +44,7 @@ def orbits(maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return chosen[:count], stand_ins, weights
 
 
-@kernel
+@routine
 def bases(
     nodes: np.ndarray, maps: np.ndarray, chosen: np.ndarray, stand_ins: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -81,7 +81,7 @@ def bases(
     return halves, signs, sizes
 
 
-@kernel
+@routine
 def gap_voltages(elements: np.ndarray, owners: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     """What each half sees of one volt spread evenly over each segment in `gaps`: shape (gaps, ends)."""
     voltages = np.empty((gaps.size, 2 * owners.size))

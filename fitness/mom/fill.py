@@ -12,21 +12,22 @@ halves of a basis function, and its rounding would swamp the radiation of electr
 import numpy as np
 
 from antennas.jit import helper, kernel
+from fitness.constants import ETA_0
 from fitness.mom import simd
 from fitness.mom.basis import character
 from fitness.mom.near import GAUSS_OFFSET, OVERLAP, SCALAR, SCALAR_K2
 from fitness.mom.simd import WIDTH, Lanes, load, store
 
+SCALE = 1j * ETA_0 / (4 * np.pi)
+_PER_SCALE = 1 / SCALE
 _NEAR_END, _FAR_END = 0.5 + GAUSS_OFFSET, 0.5 - GAUSS_OFFSET
 
 
 @helper
-def _green(x: Lanes, y: Lanes, z: Lanes, radius_squared: Lanes, k: float) -> tuple[Lanes, Lanes]:
-    """The real part of G + jk, and minus its imaginary part."""
-    squared = radius_squared + x * x + y * y + z * z
-    inverse = simd.rsqrt(squared)
-    cosine, sine_excess = simd.cos_and_sine_excess(k * squared * inverse)
-    return cosine * inverse, sine_excess * inverse
+def _offsets(centres: Lanes, own: float, other: Lanes) -> Lanes:
+    """One coordinate of the offsets between the four pairs of Gauss points."""
+    behind, ahead = centres - own, centres + own
+    return simd.join(behind + other, behind - other, ahead + other, ahead - other)
 
 
 @helper
@@ -68,13 +69,42 @@ def _two_point_row(table: np.ndarray, i: int, k: float, row: np.ndarray) -> None
             vy = GAUSS_OFFSET * load(table, at + 4 * stride)
             vz = GAUSS_OFFSET * load(table, at + 5 * stride)
             radius_squared = simd.maximum(load(table, at + 6 * stride), table[0, 6, i])
-            c00, s00 = _green(x - ux + vx, y - uy + vy, z - uz + vz, radius_squared, k)
-            c01, s01 = _green(x - ux - vx, y - uy - vy, z - uz - vz, radius_squared, k)
-            c10, s10 = _green(x + ux + vx, y + uy + vy, z + uz + vz, radius_squared, k)
-            c11, s11 = _green(x + ux - vx, y + uy - vy, z + uz - vz, radius_squared, k)
+            dx, dy, dz = _offsets(x, ux, vx), _offsets(y, uy, vy), _offsets(z, uz, vz)
+            squared = radius_squared + dx * dx + dy * dy + dz * dz
+            inverse = simd.rsqrt(squared)
+            cosine, sine_excess = simd.cos_and_sine_excess(k * squared * inverse)
+            # The real part of G + jk, and minus its imaginary part.
+            c00, c01, c10, c11 = simd.split(cosine * inverse)
+            s00, s01, s10, s11 = simd.split(sine_excess * inverse)
             vector, at = vector_scale * (ux * vx + uy * vy + uz * vz), 8 * g * stride + j
             _store_ends(row, at, stride, c00, c01, c10, c11, vector, simd.splat(0.0), scalar)
             _store_ends(row, at + 4 * stride, stride, s00, s01, s10, s11, 0.0 - vector, simd.splat(k), 0.0 - scalar)
+
+
+@helper
+def _fold(row: np.ndarray, i: int, block: int, folded: np.ndarray) -> None:
+    """Sum a row over the group, with the signs of one block."""
+    stride = row.shape[3]
+    for j in range(max(i - i % WIDTH - WIDTH, 0), stride, WIDTH):
+        real = imaginary = simd.join(0.0, 0.0, 0.0, 0.0)
+        for g in range(row.shape[0] if j + WIDTH > i else 0):
+            at, sign = 8 * g * stride + j, character(block, g)
+            real += sign * _load_ends(row, at, stride)
+            imaginary += sign * _load_ends(row, at + 4 * stride, stride)
+        # Earlier elements have had their own rows, and the transpose supplies the other half of j = i.
+        position = simd.lane_numbers() + (j - i)
+        share = simd.if_below(position, -0.5, 0.0, simd.if_below(position, 0.5, 0.5, 1.0))
+        for at, value in ((j, real), (4 * stride + j, imaginary)):
+            first, second, third, fourth = simd.split(value * share)
+            store(folded, at, first)
+            store(folded, at + stride, second)
+            store(folded, at + 2 * stride, third)
+            store(folded, at + 3 * stride, fourth)
+
+
+@helper
+def _load_ends(row: np.ndarray, at: int, step: int) -> Lanes:
+    return simd.join(load(row, at), load(row, at + step), load(row, at + 2 * step), load(row, at + 3 * step))
 
 
 @helper
@@ -88,43 +118,33 @@ def add_row(
     places: np.ndarray,
     blocks: np.ndarray,
 ) -> None:
-    """Sum a row over the group for each block, and add it to the functions that have a half on element `i`."""
+    """Add a row to the functions of each block that have a half on element `i`."""
     stride, offset = row.shape[3], 0
     for block in range(sizes.size):
         size = sizes[block]
         if size == 0:
             continue
-        for j in range(i - i % WIDTH, stride, WIDTH):
-            # Earlier elements have had their own rows, and the transpose supplies the other half of j = i.
-            position = simd.lane_numbers() + (j - i)
-            share = simd.if_below(position, -0.5, 0.0, simd.if_below(position, 0.5, 0.5, 1.0))
-            for plane in range(8):
-                value = load(row, plane * stride + j)
-                for g in range(1, sizes.size):
-                    value += character(block, g) * load(row, (8 * g + plane) * stride + j)
-                store(folded, plane * stride + j, value * share)
-        if i % WIDTH == 0 and i > 0:
-            for plane in range(8):
-                store(folded, plane * stride + i - WIDTH, simd.splat(0.0))
+        _fold(row, i, block, folded)
         first = 0
         while first < size and halves[block, first, 0] < 2 * i:
             first += 1
-        for m in range(first, size):
+        # Unsigned indices spare numba's test for negative ones in the hottest scalar loops.
+        for signed_m in range(first, size):
+            m = np.uint64(signed_m)
             if halves[block, m, 0] >> 1 != i and halves[block, m, 1] >> 1 != i:
                 continue
             for half in range(2):
                 end, sign = halves[block, m, half], signs[block, m] if half else 1.0
                 if end >> 1 != i:
                     continue
-                # Unsigned indices spare numba's test for negative ones in the hottest scalar loop.
                 real, imaginary = np.uint64(2 * (end & 1) * stride), np.uint64((4 + 2 * (end & 1)) * stride)
-                target = np.uint64(offset + m * size)
-                for signed in range(first, size):
-                    n = np.uint64(signed)
-                    one, two, second = places[block, n, 0], places[block, n, 1], signs[block, n]
+                target = np.uint64(offset + signed_m * size)
+                for signed_n in range(first, size):
+                    n = np.uint64(signed_n)
+                    one, two, second = places[block, n, 0], places[block, n, 1], sign * signs[block, n]
                     blocks[target + n] += complex(
-                        sign * (folded[real + one] + second * folded[real + two]),
-                        sign * (folded[imaginary + one] + second * folded[imaginary + two]),
+                        sign * folded[real + one] + second * folded[real + two],
+                        sign * folded[imaginary + one] + second * folded[imaginary + two],
                     )
         offset += size * size
 
@@ -145,6 +165,7 @@ def fill(
     table: np.ndarray,
     pairs: np.ndarray,
     near: np.ndarray,
+    kinds: np.ndarray,
     wire_impedance: np.ndarray,
     k: float,
     halves: np.ndarray,
@@ -154,22 +175,22 @@ def fill(
 ) -> None:
     """Add to `blocks`, which holds the square blocks end to end, an H such that each matrix is H + Hᵀ.
 
-    `wire_impedance` is each chosen element's series impedance per metre, over jη/4π.
+    `wire_impedance[kinds[i]]` is the series impedance per metre of chosen element `i`.
     """
     stride = table.shape[2]
     row, folded = np.empty((table.shape[0], 2, 4, stride)), np.empty(8 * stride)
     places, pair = places_in_row(halves, sizes, stride), 0
-    for i in range(wire_impedance.size):
+    for i in range(kinds.size):
         _two_point_row(table, i, k, row)
         while pair < pairs.shape[0] and pairs[pair, 0] == i:
-            g, j, overlap = pairs[pair, 1], pairs[pair, 2], near[pair, OVERLAP]
+            g, j, overlap = np.uint64(pairs[pair, 1]), np.uint64(pairs[pair, 2]), near[pair, OVERLAP]
             charge = k * near[pair, SCALAR_K2] - near[pair, SCALAR] / k
             for ends in range(4):
                 row[g, 0, ends, j] += k * near[pair, ends] + charge
             if overlap != 0:
                 for ends in range(4):
                     same_end = (ends == 0 or ends == 3) == (overlap > 0)
-                    loss = wire_impedance[i] * (abs(overlap) * (1 / 3 if same_end else -1 / 6))
+                    loss = wire_impedance[kinds[i]] * _PER_SCALE * (abs(overlap) * (1 / 3 if same_end else -1 / 6))
                     row[g, 0, ends, j] += loss.real
                     row[g, 1, ends, j] += loss.imag
             pair += 1

@@ -7,12 +7,12 @@ halved towards each singularity, along the other.
 
 import numpy as np
 
-from antennas.jit import helper, kernel
+from antennas.jit import helper, routine
 from fitness.mom import simd
 from fitness.mom.simd import WIDTH, Lanes, load
 
 GAUSS_OFFSET = 0.5 / np.sqrt(3.0)  # the two-point rule on [−1/2, 1/2]
-_NEAR_SQUARED = 2.317**2  # in element lengths; no round number, so that even meshes never tie with it
+_NEAR_SQUARED = 2.071**2  # in element lengths; no round number, so that even meshes never tie with it
 _CLEAR_SQUARED = 0.6**2  # a panel is accurate when singularities are this many lengths from its centre
 _NODES, _WEIGHTS = (0.5 * values for values in np.polynomial.legendre.leggauss(WIDTH))
 # The two-point rule in both variables, written twice to fill the lanes.
@@ -23,7 +23,7 @@ _RULES = np.concatenate([_NODES, _WEIGHTS, _OUTER, _INNER])
 SCALAR, SCALAR_K2, OVERLAP = 4, 5, 6
 
 
-@kernel
+@routine
 def images(elements: np.ndarray, maps: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Centre, vector and squared radius of each chosen element's images: shape (group, 7, padded count)."""
     table = np.empty((maps.shape[0], 7, simd.padded(chosen.size)))
@@ -37,7 +37,7 @@ def images(elements: np.ndarray, maps: np.ndarray, chosen: np.ndarray) -> np.nda
     return table
 
 
-@kernel
+@routine
 def near_pairs(table: np.ndarray, count: int) -> np.ndarray:
     """Rows (i, g, j) with j ≥ i and image `g` of element `j` near element `i`, sorted by `i`."""
     stride = table.shape[2]
@@ -81,19 +81,19 @@ def _along_source(z: Lanes, rho_squared: Lanes, length: float) -> tuple[Lanes, L
     return (inverse, second - first + z * inverse, 0.5 * (ahead * second + behind * first + rho_squared * inverse))
 
 
-@kernel
+@routine
 def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """For each near pair, its exact means over both elements less what the two-point rule gives."""
     values, panels = np.empty((pairs.shape[0], 7)), np.empty((128, 2))
     rules = _RULES
     nodes, weights, outer, inner = (load(rules, 0), load(rules, WIDTH), load(rules, 2 * WIDTH), load(rules, 3 * WIDTH))
     for pair in range(pairs.shape[0]):
-        i, g, j = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
-        own = other = dot = offset_own = offset_other = apart = 0.0
+        i, g, j = np.uint64(pairs[pair, 0]), np.uint64(pairs[pair, 1]), np.uint64(pairs[pair, 2])
+        own = other = dot = offset_other = apart = 0.0
         for axis in range(3):
             offset, mine, theirs = (table[0, axis, i] - table[g, axis, j], table[0, 3 + axis, i], table[g, 3 + axis, j])
             own, other, dot = own + mine * mine, other + theirs * theirs, dot + mine * theirs
-            offset_own, offset_other = offset_own + offset * mine, offset_other + offset * theirs
+            offset_other += offset * theirs
             apart += offset * offset
         radius_squared = max(table[0, 6, i], table[g, 6, j])
         length = np.sqrt(other)

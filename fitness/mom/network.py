@@ -1,8 +1,11 @@
 """Circuit algebra: the lumped parts on a model's gaps, and conversions between port matrices."""
 
+import cmath
+
 import numpy as np
 
-from antennas.model import ModelError, WireModel
+from antennas.model import Line, ModelError, WireModel
+from fitness.constants import wavenumber
 from fitness.mom.materials import load_impedance
 
 
@@ -17,7 +20,10 @@ def y_from_s(s: np.ndarray, reference_ohm: float = 50.0) -> np.ndarray:
 
 
 class Circuit:
-    """A model's sources and lumped loads. They stay outside the matrix, so they never break its symmetry."""
+    """A model's sources, loads, lines and networks. They stay outside the matrix, so never break its symmetry.
+
+    As in NEC, a load is in series with its segment, and sources, lines and networks are across the two.
+    """
 
     def __init__(self, model: WireModel) -> None:
         ports = [source.segment for source in model.sources]
@@ -25,25 +31,53 @@ class Circuit:
             raise ModelError("the model has no source: add an EX card")
         if len(set(ports)) < len(ports):
             raise ModelError("two sources are on the same segment")
-        self._loads = [load for load in model.loads if not load.per_metre]
-        gaps = dict.fromkeys([*ports, *(segment for load in self._loads for segment in load.segments)])
+        self._loads, self._networks = [load for load in model.loads if not load.per_metre], model.networks
+        gaps = dict.fromkeys([*ports, *(end for network in self._networks for end in (network.first, network.second))])
+        self.ports, self._terminals = len(ports), len(gaps)
+        gaps.update(dict.fromkeys(segment for load in self._loads for segment in load.segments))
         if min(gaps) < 0 or max(gaps) >= model.segment_count:
             raise ModelError(f"a source or load is outside the model's {model.segment_count} segments")
         self._numbers = {segment: number for number, segment in enumerate(gaps)}
         self.gaps = np.array(list(gaps), np.int64)
-        self.ports = len(ports)
 
-    def gap_voltages(self, admittance: np.ndarray, frequency_hz: float) -> np.ndarray:
-        """The voltage left across each gap for one volt at each port: shape (gaps, ports)."""
-        identity = np.eye(len(self.gaps))
-        if not self._loads:
-            return identity
-        series = np.zeros(len(self.gaps), complex)
-        for load in self._loads:
-            series[[self._numbers[segment] for segment in load.segments]] += load_impedance(load, frequency_hz)
-        return np.linalg.solve(identity + series[:, None] * admittance, identity[:, : self.ports])
+    def connect(self, admittance: np.ndarray, frequency_hz: float) -> tuple[np.ndarray, np.ndarray]:
+        """The ports' admittance matrix, and the voltage across each gap for one volt at each port."""
+        across = np.eye(len(self.gaps), self._terminals)
+        if self._loads:
+            series = np.zeros(len(self.gaps), complex)
+            for load in self._loads:
+                series[[self._numbers[segment] for segment in load.segments]] += load_impedance(load, frequency_hz)
+            across = np.linalg.solve(np.eye(len(series)) + series[:, None] * admittance, across)
+            admittance = admittance[: self._terminals] @ across
+        if not self._networks:
+            return admittance, across
+        nodal, ports = self._with_networks(admittance, frequency_hz), self.ports
+        try:
+            unknowns = np.vstack([np.eye(ports), -np.linalg.solve(nodal[ports:, ports:], nodal[ports:, :ports])])
+        except np.linalg.LinAlgError:
+            raise ModelError("the lines and networks short-circuit a source, or leave a gap unconnected") from None
+        return nodal[:ports] @ unknowns, across @ unknowns[: self._terminals]
 
-    def port_admittance(self, admittance: np.ndarray, frequency_hz: float) -> np.ndarray:
-        if not self._loads:
-            return admittance
-        return admittance[: self.ports] @ self.gap_voltages(admittance, frequency_hz)
+    def _with_networks(self, admittance: np.ndarray, frequency_hz: float) -> np.ndarray:
+        """Nodal equations. Each line adds its far current as an unknown, so half a wavelength is no pole."""
+        size = self._terminals + sum(isinstance(network, Line) for network in self._networks)
+        nodal, extra = np.zeros((size, size), complex), self._terminals
+        nodal[:extra, :extra] = admittance
+        for network in self._networks:
+            first, second = self._numbers[network.first], self._numbers[network.second]
+            nodal[first, first] += network.y11_s
+            nodal[second, second] += network.y22_s
+            if isinstance(network, Line):
+                angle, sign = wavenumber(frequency_hz) * network.length_m, -1 if network.crossed else 1
+                cosine, sine, impedance = sign * cmath.cos(angle), sign * 1j * cmath.sin(angle), network.impedance_ohm
+                nodal[first, second] += sine / impedance
+                nodal[first, extra] += cosine / impedance
+                nodal[second, extra] -= 1 / impedance
+                nodal[extra, first] -= 1 / impedance
+                nodal[extra, second] += cosine / impedance
+                nodal[extra, extra] += sine / impedance
+                extra += 1
+            else:
+                nodal[first, second] += network.y12_s
+                nodal[second, first] += network.y12_s
+        return nodal

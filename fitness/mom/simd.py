@@ -6,7 +6,7 @@ Arithmetic mixes freely with scalars.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -19,51 +19,63 @@ from antennas.jit import helper
 WIDTH = 8
 Lanes = Any  # the compiled type has no Python counterpart
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
-_WORDS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name=f"float64x{WIDTH}")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"float64x{width}")
 
 
-_lanes = _LanesType()
+_lanes, _fourfold = _LanesType(WIDTH), _LanesType(4 * WIDTH)
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _DOUBLES)
+        super().__init__(manager, numba_type, ir.VectorType(ir.DoubleType(), numba_type.width))
 
 
-def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), order))
+def _widest(*kinds: Any) -> Any:
+    return _fourfold if _fourfold in kinds else _lanes
+
+
+def _alike(vector: Any, element: Any, value: Any = None) -> Any:
+    """The vector type of `element` that is as wide as `vector`, or a constant of it."""
+    kind = ir.VectorType(element, vector.type.count)
+    return kind if value is None else kind([value] * kind.count)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: Iterable[int]) -> Any:
+    lanes = list(order)
+    return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(lanes))(lanes))
 
 
 def _vectors(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
-    """The arguments as vectors, with scalars copied into every lane."""
-    vectors = []
+    """The arguments as vectors of one width: scalars and narrow vectors are repeated."""
+    vectors, width = [], _widest(*kinds).width
     for kind, value in zip(kinds, values, strict=True):
-        if kind != _lanes:
+        if not isinstance(kind, _LanesType):
             scalar = context.cast(builder, value, kind, types.float64)
-            value = _shuffle(builder, builder.insert_element(_DOUBLES(None), scalar, ir.IntType(32)(0)), [0] * WIDTH)
+            value = builder.insert_element(_DOUBLES(None), scalar, ir.IntType(32)(0))
+            value = _shuffle(builder, value, value, [0] * width)
+        elif kind.width < width:
+            value = _shuffle(builder, value, value, (lane % WIDTH for lane in range(width)))
         vectors.append(value)
     return vectors
 
 
 def _call(builder: Any, name: str, vector: Any) -> Any:
-    bits = 64 if vector.type == _DOUBLES else 32
+    suffix = f"v{vector.type.count}{vector.type.element.intrinsic_name}"
     signature = ir.FunctionType(vector.type, [vector.type])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f{bits}")
-    return builder.call(function, [vector])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), [vector])
 
 
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     @type_callable(function)
     def infer(context: Any) -> Any:
-        return lambda left, right: _lanes if _lanes in (left, right) else None
+        return lambda left, right: _widest(left, right) if {left, right} & {_lanes, _fourfold} else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         operands = _vectors(context, builder, signature.args, values)
@@ -78,36 +90,51 @@ for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), (
     _define_operator(getattr(operator, "i" + _name), _instruction)
 
 
-def _lanewise(result: Any, emit: Callable[..., Any], *kinds: Any) -> Any:
+def _lanewise(emit: Callable[..., Any], *kinds: Any, result: Any = None) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit(builder, *_vectors(context, builder, signature.args, values))
 
-    return result(*kinds), generate
+    return (result or _widest(*kinds))(*kinds), generate
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    return _lanewise(_lanes, lambda builder, x: x, value)
+    return _lanewise(lambda builder, x: x, value)
 
 
 @intrinsic
 def lane_numbers(_: Any) -> Any:
-    return _lanewise(_lanes, lambda builder: _DOUBLES([float(lane) for lane in range(WIDTH)]))
+    return _lanewise(lambda builder: _DOUBLES([float(lane) for lane in range(WIDTH)]))
 
 
 @intrinsic
-def sqrt(_: Any, value: Any) -> Any:
-    return _lanewise(_lanes, lambda builder, x: _call(builder, "sqrt", x), value)
+def join(_: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
+    """Four vectors as one, whose operations interleave and so hide each other's latency."""
+
+    def emit(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+        halves = _shuffle(builder, a, b, range(2 * WIDTH)), _shuffle(builder, c, d, range(2 * WIDTH))
+        return _shuffle(builder, *halves, range(4 * WIDTH))
+
+    return _lanewise(emit, first, second, third, fourth, result=_fourfold)
+
+
+@intrinsic
+def split(_: Any, value: Any) -> Any:
+    def emit(builder: Any, x: Any) -> Any:
+        parts = [_shuffle(builder, x, x, range(first, first + WIDTH)) for first in range(0, 4 * WIDTH, WIDTH)]
+        return cgutils.pack_array(builder, parts)
+
+    return _lanewise(emit, value, result=types.UniTuple(_lanes, 4))
 
 
 @intrinsic
 def nearest_integer(_: Any, value: Any) -> Any:
-    return _lanewise(_lanes, lambda builder, x: _call(builder, "rint", x), value)
+    return _lanewise(lambda builder, x: _call(builder, "rint", x), value)
 
 
 @intrinsic
 def maximum(_: Any, left: Any, right: Any) -> Any:
-    return _lanewise(_lanes, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), left, right)
+    return _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), left, right)
 
 
 @intrinsic
@@ -115,7 +142,7 @@ def if_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any, x: Any, y: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", a, b), x, y)
 
-    return _lanewise(_lanes, emit, left, right, then, otherwise)
+    return _lanewise(emit, left, right, then, otherwise)
 
 
 @intrinsic
@@ -125,44 +152,46 @@ def bits_below(_: Any, left: Any, right: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any) -> Any:
         return builder.zext(builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH)), ir.IntType(64))
 
-    return _lanewise(types.int64, emit, left, right)
+    return _lanewise(emit, left, right, result=types.int64)
 
 
 @intrinsic
 def total(_: Any, value: Any) -> Any:
     def emit(builder: Any, x: Any) -> Any:
         for distance in (4, 2, 1):
-            x = builder.fadd(x, _shuffle(builder, x, [lane ^ distance for lane in range(WIDTH)]))
+            x = builder.fadd(x, _shuffle(builder, x, x, (lane ^ distance for lane in range(WIDTH))))
         return builder.extract_element(x, ir.IntType(32)(0))
 
-    return _lanewise(types.float64, emit, value)
+    return _lanewise(emit, value, result=types.float64)
 
 
 @intrinsic
 def _single_precision_rsqrt(_: Any, value: Any) -> Any:
     def emit(builder: Any, x: Any) -> Any:
-        root = _call(builder, "sqrt", builder.fptrunc(x, _SINGLES))
-        return builder.fpext(builder.fdiv(_SINGLES([1.0] * WIDTH), root), _DOUBLES)
+        root = _call(builder, "sqrt", builder.fptrunc(x, _alike(x, ir.FloatType())))
+        return builder.fpext(builder.fdiv(_alike(x, ir.FloatType(), 1.0), root), x.type)
 
-    return _lanewise(_lanes, emit, value)
+    return _lanewise(emit, value)
 
 
 @intrinsic
 def _exponent(_: Any, value: Any) -> Any:
     def emit(builder: Any, x: Any) -> Any:
-        biased = builder.lshr(builder.bitcast(x, _WORDS), _WORDS([52] * WIDTH))
-        return builder.sitofp(builder.sub(biased, _WORDS([1023] * WIDTH)), _DOUBLES)
+        word = ir.IntType(64)
+        biased = builder.lshr(builder.bitcast(x, _alike(x, word)), _alike(x, word, 52))
+        return builder.sitofp(builder.sub(biased, _alike(x, word, 1023)), x.type)
 
-    return _lanewise(_lanes, emit, value)
+    return _lanewise(emit, value)
 
 
 @intrinsic
 def _mantissa(_: Any, value: Any) -> Any:
     def emit(builder: Any, x: Any) -> Any:
-        fraction = builder.and_(builder.bitcast(x, _WORDS), _WORDS([2**52 - 1] * WIDTH))
-        return builder.bitcast(builder.or_(fraction, _WORDS([1023 << 52] * WIDTH)), _DOUBLES)
+        word = ir.IntType(64)
+        fraction = builder.and_(builder.bitcast(x, _alike(x, word)), _alike(x, word, 2**52 - 1))
+        return builder.bitcast(builder.or_(fraction, _alike(x, word, 1023 << 52)), x.type)
 
-    return _lanewise(_lanes, emit, value)
+    return _lanewise(emit, value)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -25,16 +25,17 @@ class Solver:
         self.structure = Structure(model, self._circuit.gaps, longest_m, refine, symmetry)
 
     def admittance(self, frequency_hz: float) -> np.ndarray:
-        return self._circuit.port_admittance(self.structure.admittance(frequency_hz), frequency_hz)
+        return self._circuit.connect(self.structure.admittance(frequency_hz), frequency_hz)[0]
 
     def solution(self, frequency_hz: float, volts: np.ndarray) -> Solution:
         """The model with `volts` across its ports."""
         structure = self.structure
         unit_currents = structure.currents(frequency_hz)
         admittance = structure.gap_voltages @ unit_currents.T
-        across = self._circuit.gap_voltages(admittance, frequency_hz) @ volts
+        at_ports, transfer = self._circuit.connect(admittance, frequency_hz)
+        across = transfer @ volts
         currents = across @ unit_currents
-        supplied = 0.5 * np.vdot(volts, self._circuit.port_admittance(admittance, frequency_hz) @ volts).real
+        supplied = 0.5 * np.vdot(volts, at_ports @ volts).real
         into_wires = 0.5 * np.vdot(across, admittance @ across).real
         first, second = currents[0::2], currents[1::2]
         mean_square = (np.abs(first) ** 2 + np.abs(second) ** 2 - (first * second.conj()).real) / 3

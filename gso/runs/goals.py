@@ -65,14 +65,14 @@ class GoalSettings(Settings):
     def resolve(self, metrics: Sequence[str] | None, first: Sequence[Stage] = ()) -> Goal:
         place = "goal.stages"
         try:
-            stages = [*first, *(_stage(text, metrics) for text in self.stages)]
+            stages = [*first, *(parse_stage(text, metrics) for text in self.stages)]
             place = "goal.maximize" if self.maximize else "goal.minimize"
             return Goal(find_metric(self.maximize or self.minimize or "", metrics), stages, bool(self.maximize))
         except InputError as error:
             raise KeyProblem(place, str(error)) from None
 
 
-def _stage(text: str, metrics: Sequence[str] | None) -> Stage:
+def parse_stage(text: str, metrics: Sequence[str] | None) -> Stage:
     match = _STAGE.fullmatch(plain(text[:200]))
     if match is None:
         raise InputError(f'{text!r} is not a stage; write it like "s11 <= -10 dB"')

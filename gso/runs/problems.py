@@ -18,6 +18,7 @@ class Problem(Protocol):
     It may also have:
 
     - `measure(responses)`, and then `evaluate` returns a vector of responses: see `gso.Optimizer`;
+    - `evaluate_many(rows)`: all their outcomes at once. None may depend on which other rows are there;
     - `verified()`: the same problem, evaluated more exactly. The winner is refined and reported on that;
     - `finish(x, folder)`: write the winner's files, and return what to add to the summary, such as `metrics`,
       `parameters` and `warnings`;

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from gso.errors import InputError
-from gso.evaluators import Evaluator, one_blas_thread, open_evaluator
+from gso.evaluators import Batched, Evaluator, one_blas_thread, open_evaluator
 from gso.files import write_atomically
 from gso.monitor import Monitor
 from gso.runs import checkpoint
@@ -122,7 +122,7 @@ class _Runner:
         due = 0.0
         while not campaign.done:
             optimizer, problem = campaign.current()
-            outcomes = evaluator.map(problem.evaluate, optimizer.ask())
+            outcomes = evaluator.map(Batched(problem), optimizer.ask())
             self._monitor.check_interrupt()
             campaign.tell(outcomes)
             best, metrics = optimizer.best_score, optimizer.best_metrics
