@@ -1,5 +1,6 @@
 """The numba options that every geometry and field kernel shares."""
 
+import gc
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -14,18 +15,24 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no
 
 
 class _Announcer(event.Listener):
-    """Says once why the first use takes so long."""
+    """Says once why the first use takes so long, and pauses garbage collection, which slows the compiler."""
 
-    announced = False
+    announced, depth, paused = False, 0, False
 
     def on_start(self, started: Any) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith(("antennas.", "fitness."))
-        if ours and not self.announced and multiprocessing.parent_process() is None:
+        self.depth += 1
+        if self.depth == 1 and str(started.data["dispatcher"].py_func.__module__).startswith(("antennas.", "fitness.")):
+            self.paused = gc.isenabled()
+            gc.disable()
+            if not self.announced and multiprocessing.parent_process() is None:
+                print("Compiling the solver for this machine: about half a minute, once.", file=sys.stderr, flush=True)
             self.announced = True
-            print("Compiling the solver for this machine: up to half a minute, once.", file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
-        """Nothing to add."""
+        self.depth -= 1
+        if self.depth == 0 and self.paused:
+            self.paused = False
+            gc.enable()
 
 
 event.register("numba:compile", _Announcer())

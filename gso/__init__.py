@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from gso.search.deap_operators import DeapCrossover, DeapMutation, DeapSelection
     from gso.search.hc import Progress
     from gso.search.hybrid import GSO
+    from gso.search.meta import MetaPSO
     from gso.space import Categorical, Integer, Real
 
 __all__ = [
     "GSO", "Categorical", "DeapCrossover", "DeapMutation", "DeapSelection", "Goal", "InputError", "Integer",
-    "Optimizer", "Progress", "Real", "Result", "RunError", "Stage", "minimize",
+    "MetaPSO", "Optimizer", "Progress", "Real", "Result", "RunError", "Stage", "minimize",
 ]  # fmt: skip
 
 __getattr__ = lazy_exports(
@@ -27,6 +28,7 @@ __getattr__ = lazy_exports(
         "search.deap_operators": ["DeapCrossover", "DeapMutation", "DeapSelection"],
         "search.hc": ["Progress"],
         "search.hybrid": ["GSO"],
+        "search.meta": ["MetaPSO"],
         "space": ["Categorical", "Integer", "Real"],
     },
 )

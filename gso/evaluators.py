@@ -1,6 +1,7 @@
 """Evaluating a generation, here or in worker processes. The outcomes never depend on who computed them."""
 
 import contextlib
+import itertools
 import multiprocessing
 import signal
 import threading
@@ -16,7 +17,6 @@ from threadpoolctl import threadpool_limits
 from gso.outcomes import Failure, attempt
 
 Function = Callable[[Any], Any]
-_LEAST_PATIENCE_S = 5.0
 _MOST_REPLACEMENTS = 20
 
 
@@ -34,7 +34,16 @@ class Batched:
         return [attempt(self.problem.evaluate, row) for row in rows]
 
 
+@dataclass(frozen=True)
+class Resources:
+    workers: int = 1
+    scheduler: str | None = None
+
+
 class Evaluator(Protocol):
+    @property
+    def workers(self) -> int: ...
+
     def map(self, function: Function, rows: Any) -> Any:
         """`function(rows)`, where `function` gives an outcome for each row of any share of them."""
 
@@ -50,7 +59,14 @@ def one_blas_thread() -> Iterator[None]:
         yield
 
 
+def shares_of(rows: Any, count: int) -> list[Any]:
+    edges = [-(-len(rows) * part // count) for part in range(count + 1)]
+    return [rows[begin:end] for begin, end in itertools.pairwise(edges)]
+
+
 class Serial:
+    workers = 1
+
     def map(self, function: Function, rows: Any) -> Any:
         return function(rows)
 
@@ -65,19 +81,19 @@ class Processes:
     the worker is replaced.
     """
 
-    def __init__(self, workers: int, warn: Callable[[str], None]) -> None:
+    def __init__(self, workers: int, warn: Callable[[str], None], least_patience_s: float) -> None:
+        self.workers, self._least_patience_s = workers, least_patience_s
         self._workers = [_Worker() for _ in range(workers - 1)]
         self._warn, self._replacements, self._slowest_row_s = warn, 0, 0.0
 
     def map(self, function: Function, rows: Any) -> list[Any]:
         ready = [worker for worker in self._workers if worker.ready(function, rows[:1])][: len(rows) - 1]
-        edges = [-(-len(rows) * part // (len(ready) + 1)) for part in range(len(ready) + 2)]
-        own, *shares = (rows[begin:end] for begin, end in zip(edges, edges[1:], strict=False))
+        own, *shares = shares_of(rows, len(ready) + 1)
         for worker, share in zip(ready, shares, strict=True):
             worker.send(share)
         outcomes = self._evaluate_here(function, own)
         for worker, share in zip(ready, shares, strict=True):
-            answer = worker.receive(_LEAST_PATIENCE_S + 10 * self._slowest_row_s * len(share))
+            answer = worker.receive(self._least_patience_s + 10 * self._slowest_row_s * len(share))
             outcomes += self._evaluate_here(function, share) if answer is None else list(answer)
         for worker in [worker for worker in self._workers if worker.lost]:
             self._replace(worker)
@@ -165,5 +181,11 @@ def _serve(connection: Connection) -> None:
             function = new_function or function
 
 
-def open_evaluator(workers: int, warn: Callable[[str], None]) -> contextlib.closing[Evaluator]:
-    return contextlib.closing(Processes(workers, warn) if workers > 1 else Serial())
+def open_evaluator(
+    resources: Resources, warn: Callable[[str], None], least_patience_s: float = 5.0
+) -> contextlib.closing[Evaluator]:
+    if resources.scheduler:
+        from gso.cluster import Cluster
+
+        return contextlib.closing(Cluster(resources.scheduler, warn))
+    return contextlib.closing(Processes(resources.workers, warn, least_patience_s) if resources.workers > 1 else Serial())

@@ -86,7 +86,9 @@ class Space:
 
     def decode(self, points: np.ndarray) -> np.ndarray:
         """Values for rows of the unit cube: floats, or objects if a parameter is categorical."""
-        values = np.minimum(self._low + points * self._span, self._high)
+        values = points * self._span
+        values += self._low
+        np.minimum(values, self._high, out=values)
         if not self._special:
             return values
         values = values.astype(self._dtype)

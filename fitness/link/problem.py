@@ -80,9 +80,9 @@ class LinkProblem:
         return self.variant(self.rig.verified(self.settings.wire.radius))
 
     def variant(self, rig: Rig, wanted: Iterable[str] | None = None) -> "LinkProblem":
-        """The problem on another mesh, with every outline checked; with `wanted`, for those metrics alone."""
+        """The problem on another mesh; with `wanted`, for those metrics alone."""
         other = copy.copy(self)
-        other.rig, other._checked = rig, [True] * len(self.families)
+        other.rig = rig
         if wanted is not None:
             other._builds = 0
             other.watch(wanted)
@@ -102,9 +102,10 @@ class LinkProblem:
         positions = x[begin:].reshape(len(outlines), -1).take(self._design_of_loop, axis=0)
         return Build([outlines[design] for design in self._design_of_loop], self.settings.wire.radius), positions
 
-    def shortfall_m(self, build: Build) -> float:
+    def shortfall_m(self, build: Build, always: bool = False) -> float:
+        """Families that are clear by construction are checked only if `always`, as the winner is."""
         shapes = zip(build.outlines, self.limits, self._checked, strict=False)
-        return sum(shortfall_m(outline, limits) for outline, limits, checked in shapes if checked)
+        return sum(shortfall_m(outline, limits) for outline, limits, checked in shapes if checked or always)
 
     def evaluate(self, x: np.ndarray) -> np.ndarray:
         return self.evaluate_many(x[None])[0]

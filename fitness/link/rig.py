@@ -39,7 +39,7 @@ class Rig:
         link, array = settings.link, settings.array
         references = [link.reference, *[link.load or link.reference] * (array.rows * array.columns)]
         highest = max([link.frequency, *(link.band or ())])
-        step = min(SPEED_OF_LIGHT / highest / 32, *(shape.envelope / 4 for shape in settings.shapes.values()))
+        step = min(SPEED_OF_LIGHT / highest / 25, *(shape.envelope / 3.5 for shape in settings.shapes.values()))
         gap = settings.limits(settings.shape).feed_gap_m
         return cls(Parts(settings.parts), np.array(references, complex), settings.wire.conductivity_s_per_m, gap, step)
 

@@ -29,7 +29,7 @@ def thesis_score(feasible: np.ndarray | bool, s11_db: np.ndarray, s21_db: np.nda
 
 def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
     rig, (build, positions) = problem.rig, problem.design(x)
-    if shortfall := problem.shortfall_m(build):
+    if shortfall := problem.shortfall_m(build, always=True):
         raise RunError(
             f"no shape that was tried fits the envelope and keeps the least gap; the best misses by "
             f"{shortfall * 1e3:.2g} mm. Allow more evaluations, a larger envelope or a simpler shape"

@@ -6,15 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from gso.cli.compare import answer_comparison, compare
+from gso.cli.options import Evaluations, Folder, Scheduler, Seed, Workers
 from gso.cli.output import JsonFlag, answer, print_table
+from gso.errors import InputError
 from gso.monitor import Monitor, say
-
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")]
-Workers = Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Processes that share the work.")]
-Seed = Annotated[int | None, typer.Option(min=0, max=2**63 - 1, metavar="N", help="The random seed.")]
-Evaluations = Annotated[
-    int | None, typer.Option(min=1, max=10**9, metavar="N", help="The total number of evaluations.")
-]
 
 
 def init(
@@ -37,32 +33,50 @@ def run(
     seed: Seed = None,
     evaluations: Evaluations = None,
     workers: Workers = 1,
+    scheduler: Scheduler = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Search, verify the winner and write a run folder."""
     with Monitor() as monitor:
+        from gso.evaluators import Resources
         from gso.runs import runner
 
-        summary = runner.start(file, out, seed, evaluations, runner.Resources(workers), monitor)
+        summary = runner.start(file, out, seed, evaluations, Resources(workers, scheduler), monitor)
     _answer_run(summary, as_json, monitor)
 
 
-def resume(folder: Folder, evaluations: Evaluations = None, workers: Workers = 1, as_json: JsonFlag = False) -> None:
-    """Continue an interrupted run, or extend a finished one."""
+def resume(
+    folder: Folder, evaluations: Evaluations = None, workers: Workers = 1, scheduler: Scheduler = None, as_json: JsonFlag = False
+) -> None:
+    """Continue an interrupted run or comparison, or extend a finished run."""
     with Monitor() as monitor:
+        from gso.evaluators import Resources
         from gso.runs import runner
+        from gso.runs.folder import PLAN
 
-        summary = runner.resume(folder, evaluations, runner.Resources(workers), monitor)
-    _answer_run(summary, as_json, monitor)
+        if not (folder / PLAN).exists():
+            summary = runner.resume(folder, evaluations, Resources(workers, scheduler), monitor)
+        elif evaluations:
+            raise InputError(f"{folder}: a comparison's budget cannot change; start another")
+        else:
+            from gso.compare import study
+
+            summary = study.resume(folder, Resources(workers, scheduler), monitor)
+    (answer_comparison if "strategies" in summary else _answer_run)(summary, as_json, monitor)
 
 
 def report(folder: Folder, as_json: JsonFlag = False) -> None:
     """Draw report.html again from a run folder."""
     from gso.report.run import write_run_report
-    from gso.runs.folder import locked, require_run_folder
+    from gso.runs.folder import PLAN, locked, require_run_folder
 
     with locked(require_run_folder(folder)):
-        result = write_run_report(folder)
+        if (folder / PLAN).exists():
+            from gso.compare.report import write_comparison_report
+
+            result = write_comparison_report(folder)
+        else:
+            result = write_run_report(folder)
     answer(result, as_json, lambda result: print_table([[f"Wrote {result['report']}"]]))
 
 
@@ -78,4 +92,4 @@ def _answer_run(summary: dict[str, Any], as_json: bool, monitor: Monitor) -> Non
     say(f"Report: {(monitor.folder or Path()) / REPORT}")
 
 
-COMMANDS: dict[str, Callable[..., None]] = {"init": init, "run": run, "resume": resume, "report": report}
+COMMANDS: dict[str, Callable[..., None]] = {"init": init, "run": run, "resume": resume, "report": report, "compare": compare}

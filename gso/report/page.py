@@ -24,6 +24,7 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 5),
     "grid.color": "#e3e6ea",
     "font.size": 10,
     "legend.fontsize": 9,

@@ -10,6 +10,7 @@ from filelock import FileLock, Timeout
 from gso.errors import InputError
 
 RUN_FILE, SUMMARY, REPORT, INPUTS = "run.toml", "summary.json", "report.html", "inputs"
+PLAN = "comparison.toml"  # only the folder of a comparison has one
 _LOCK = ".lock"
 
 

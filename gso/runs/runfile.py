@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any, Literal
 
 import tomli_w
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, model_validator
 
 from gso.errors import InputError
 from gso.files import write_atomically
+from gso.runs.folder import INPUTS, RUN_FILE
 from gso.runs.problems import Inputs, Problem, problem_class
-from gso.search.names import strategy_named
+from gso.search.names import is_user_rule, strategy_named
 from gso.search.protocol import Strategy
 from gso.settings import KeyProblem, Name, Settings, TomlFile, default
 from gso.space import Space
+from gso.usercode import source_file
 
 FORMAT = 1
 MAX_EVALUATIONS = 10**9
@@ -36,15 +38,22 @@ class SearchSettings(Settings):
     social: float | None = None
     speed_limit: float | None = None
     walls: str | None = None
+    swarms: int | None = None
+    swarm_pull: float | None = None
+    repulsion: float | None = None
+    directory: str | None = None  # where a user's own hc rule is
 
     @model_validator(mode="after")
-    def _builds(self) -> "SearchSettings":
+    def _builds(self, info: ValidationInfo) -> "SearchSettings":
+        if is_user_rule(self.strategy) and info.context:
+            self.directory = str((info.context.base / (self.directory or "")).resolve())
+            info.context.watched += filter(None, [source_file(self.strategy, Path(self.directory))])
         self.build()
         return self
 
     def build(self) -> Strategy:
-        options = self.model_dump(exclude_none=True, exclude={"strategy", "evaluations", "seed", "refine"})
-        return strategy_named(self.strategy, **options)
+        options = self.model_dump(exclude_none=True, exclude={"strategy", "evaluations", "seed", "refine", "directory"})
+        return strategy_named(self.strategy, Path(self.directory or ""), **options)
 
     def refinement(self, evaluations: int) -> int:
         """How many of `evaluations` go to refining the winner on the verified problem."""
@@ -74,6 +83,12 @@ class RunFile:
         tables = {**self.header.model_dump(exclude_none=True), **self.settings.model_dump(exclude_none=True)}
         return tomli_w.dumps(tables)
 
+    def store(self, folder: Path) -> None:
+        for source in self.inputs.copied:
+            (folder / INPUTS).mkdir(exist_ok=True)
+            write_atomically(folder / INPUTS / source.name, source.read_bytes())
+        write_atomically(folder / RUN_FILE, self.resolved_text())
+
     def store_budget(self, evaluations: int) -> None:
         """Change that one key in the file, which leaves its fingerprint as it was."""
         tables = TomlFile(self.path).tables
@@ -91,7 +106,8 @@ def read_run_file(path: Path, **search_overrides: Any) -> RunFile:
     file = TomlFile(path)
     check_format(file)
     common = {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields}
-    header = file.check(Header, common)
+    inputs = Inputs(path.parent)
+    header = file.check(Header, common, inputs)
     overrides = {key: value for key, value in search_overrides.items() if value is not None}
     header.search = header.search.model_copy(update=overrides)
     header.name, header.problem = header.name or path.stem, header.problem.strip().lower()
@@ -99,7 +115,6 @@ def read_run_file(path: Path, **search_overrides: Any) -> RunFile:
         kind = problem_class(header.problem)
     except InputError as error:
         raise file.error(["problem"], str(error)) from None
-    inputs = Inputs(path.parent)
     own = {key: value for key, value in file.tables.items() if key not in common}
     settings = file.check(kind.Settings, own, inputs, also_known=list(Header.model_fields))
     try:

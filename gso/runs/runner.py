@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from gso.errors import InputError
-from gso.evaluators import Batched, Evaluator, one_blas_thread, open_evaluator
+from gso.evaluators import Batched, Evaluator, Resources, one_blas_thread, open_evaluator
 from gso.files import write_atomically
 from gso.monitor import Monitor
 from gso.runs import checkpoint
@@ -27,21 +27,13 @@ from gso.state import capture, restore
 _CHECKPOINT_INTERVAL_S = 0.5
 
 
-@dataclass(frozen=True)
-class Resources:
-    workers: int = 1
-
-
 def start(
     path: Path, out: Path | None, seed: int | None, evaluations: int | None, resources: Resources, monitor: Monitor
 ) -> dict[str, Any]:
     run = read_run_file(path, seed=seed, evaluations=evaluations)
     advice = "Choose another --out, or continue the run there with `gso resume`"
     with new_folder(out, path.parent / "out" / path.stem, advice) as folder:
-        for source in run.inputs.copied:
-            (folder / INPUTS).mkdir(exist_ok=True)
-            write_atomically(folder / INPUTS / source.name, source.read_bytes())
-        write_atomically(folder / RUN_FILE, run.resolved_text())
+        run.store(folder)
         return _Runner(folder, monitor).run(None, resources)
 
 
@@ -65,7 +57,7 @@ class _Runner:
         self._history.flush(resumed=True)
         with one_blas_thread():
             if not self._campaign.done:
-                with open_evaluator(resources.workers, self._monitor.warn) as evaluator:
+                with open_evaluator(resources, self._monitor.warn) as evaluator:
                     self._search(evaluator)
             self._monitor.status("Verifying the winner")
             summary = write_summary(self._run, self._campaign, self._folder)

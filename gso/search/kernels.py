@@ -12,14 +12,14 @@ import numpy as np
 REFLECTING, ABSORBING, INVISIBLE = range(3)
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     try:
-        return numba.njit(cache=True)(function)
+        return numba.njit(cache=True, error_model="numpy")(function)
     except RuntimeError:  # nowhere to keep the cache
-        return numba.njit(function)
+        return numba.njit(function, error_model="numpy")
 
 
-@_compiled
+@compiled
 def tournaments(ranks: np.ndarray, draws: np.ndarray) -> np.ndarray:
     winners = np.empty(draws.shape[0], np.int64)
     for n in range(draws.shape[0]):
@@ -30,7 +30,7 @@ def tournaments(ranks: np.ndarray, draws: np.ndarray) -> np.ndarray:
     return winners
 
 
-@_compiled
+@compiled
 def cross_uniformly(mothers: np.ndarray, fathers: np.ndarray, rate: float, draws: np.ndarray) -> np.ndarray:
     children = np.empty_like(mothers)
     for n in range(children.shape[0]):
@@ -40,7 +40,7 @@ def cross_uniformly(mothers: np.ndarray, fathers: np.ndarray, rate: float, draws
     return children
 
 
-@_compiled
+@compiled
 def redraw(children: np.ndarray, rate: float, draws: np.ndarray) -> np.ndarray:
     for n in range(children.shape[0]):
         for gene in range(children.shape[1]):
@@ -49,7 +49,7 @@ def redraw(children: np.ndarray, rate: float, draws: np.ndarray) -> np.ndarray:
     return children
 
 
-@_compiled
+@compiled
 def accelerate(
     positions: np.ndarray,
     velocities: np.ndarray,
@@ -68,7 +68,7 @@ def accelerate(
             velocities[n, gene] = inertia * velocities[n, gene] + own + shared
 
 
-@_compiled
+@compiled
 def move(positions: np.ndarray, velocities: np.ndarray, speed_limit: float, wall: int) -> None:
     for n in range(positions.shape[0]):
         for gene in range(positions.shape[1]):
@@ -80,7 +80,7 @@ def move(positions: np.ndarray, velocities: np.ndarray, speed_limit: float, wall
             positions[n, gene], velocities[n, gene] = position, velocity
 
 
-@_compiled
+@compiled
 def settle(positions: np.ndarray, velocities: np.ndarray, slots: np.ndarray, children: np.ndarray) -> None:
     for n in range(slots.size):
         for gene in range(positions.shape[1]):
@@ -88,7 +88,7 @@ def settle(positions: np.ndarray, velocities: np.ndarray, slots: np.ndarray, chi
             velocities[slots[n], gene] = 0.0
 
 
-@_compiled
+@compiled
 def remember(
     positions: np.ndarray, scores: np.ndarray, bests: np.ndarray, best_scores: np.ndarray, ranks: np.ndarray
 ) -> int:

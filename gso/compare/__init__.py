@@ -1,0 +1,1 @@
+"""Comparing strategies on equal budgets and paired seeds."""

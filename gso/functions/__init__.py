@@ -1,0 +1,1 @@
+"""Plain functions as problems: the benchmarks, and users' own."""

@@ -1,0 +1,29 @@
+"""Loading a user's `module:name`."""
+
+import importlib
+import sys
+from pathlib import Path
+from typing import Any
+
+from gso.errors import InputError
+
+
+def load_named(reference: str, directory: Path | None = None) -> Any:
+    """The module is looked for in `directory`, by default the current one, and then among those installed."""
+    module, _, name = reference.strip().partition(":")
+    place = str((directory or Path()).resolve())
+    if place not in sys.path:
+        sys.path.insert(0, place)
+    try:
+        found = getattr(importlib.import_module(module.removesuffix(".py")), name)
+    except Exception as error:
+        raise InputError(f"cannot load {reference!r}: {type(error).__name__}: {error}") from None
+    if not callable(found):
+        raise InputError(f"{reference!r} is not a function or a class")
+    return found
+
+
+def source_file(reference: str, directory: Path) -> Path | None:
+    """The module's file, if it is the user's own rather than an installed one."""
+    path = directory.joinpath(*reference.strip().partition(":")[0].removesuffix(".py").split(".")).with_suffix(".py")
+    return path if path.is_file() else None
