@@ -3,6 +3,9 @@
 import gc
 import multiprocessing
 import sys
+import zlib
+from pathlib import Path
+from types import ModuleType
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,6 +14,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_PACKAGES = ("antennas.", "fitness.")
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
@@ -21,7 +25,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, started: Any) -> None:
         self.depth += 1
-        if self.depth == 1 and str(started.data["dispatcher"].py_func.__module__).startswith(("antennas.", "fitness.")):
+        if self.depth == 1 and str(started.data["dispatcher"].py_func.__module__).startswith(_PACKAGES):
             self.paused = gc.isenabled()
             gc.disable()
             if not self.announced and multiprocessing.parent_process() is None:
@@ -41,9 +45,23 @@ event.register("numba:compile", _Announcer())
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable
         return numba.njit(**_OPTIONS)(function)
+    # numba stamps its cache with the function's own file alone, and would miss a change to one that it calls.
+    if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
+        files = sorted(_sources(function.__globals__, set()))
+        index._source_stamp = [zlib.crc32(Path(file).read_bytes()) for file in files]
+    return compiled
+
+
+def _sources(namespace: dict[str, Any], files: set[str]) -> set[str]:
+    files.add(namespace["__file__"])
+    for value in list(namespace.values()):
+        theirs = vars(value) if isinstance(value, ModuleType) else getattr(getattr(value, "py_func", 0), "__globals__", {})
+        if theirs.get("__name__", "").startswith(_PACKAGES) and theirs["__file__"] not in files:
+            _sources(theirs, files)
+    return files
 
 
 def routine(function: Function) -> Function:

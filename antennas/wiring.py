@@ -4,6 +4,8 @@ import numpy as np
 
 from antennas.jit import kernel
 
+SHARED_EDGE = 3.0  # in gap widths: a shorter edge is all gap
+
 
 @kernel
 def wire_loops(
@@ -29,7 +31,7 @@ def wire_loops(
             for number in range(per_loop):
                 gap = loop * per_loop + number if loops[loop, 2 + number] == at - loops[loop, 0] else gap
             length = np.sqrt(squared)
-            pieces, begin = 3 if gap >= 0 and length > 2.2 * gap_m else 1, 0.0
+            pieces, begin = 3 if gap >= 0 and length > SHARED_EDGE * gap_m else 1, 0.0
             for piece in range(pieces):
                 end = 1.0 if piece == pieces - 1 else 0.5 + (piece - 0.5) * gap_m / length
                 for axis in range(3):

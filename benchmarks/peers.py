@@ -75,9 +75,9 @@ def pynec(model: WireModel, frequencies_hz: np.ndarray) -> np.ndarray:
     return s_from_y(np.reshape(currents, (len(frequencies_hz), len(model.sources), -1)).transpose(0, 2, 1))
 
 
-def momwire(model: WireModel, frequencies_hz: np.ndarray, degree: int = 2) -> np.ndarray:
+def momwire(model: WireModel, frequencies_hz: np.ndarray, solver_class: str = "BSplineSolver", **options: int) -> np.ndarray:
     """For wires of one radius that follow each other in chains, open or closed."""
-    from momwire import BSplineSolver
+    import momwire
 
     breaks = np.flatnonzero(np.abs(model.starts[1:] - model.ends[:-1]).max(axis=1) > 1e-9) + 1
     chains = np.split(np.arange(len(model.radii)), breaks)
@@ -89,17 +89,27 @@ def momwire(model: WireModel, frequencies_hz: np.ndarray, degree: int = 2) -> np
         chain = int(np.searchsorted(firsts, source.segment, "right")) - 1
         feeds.append((chain, steps[firsts[chain] : source.segment].sum() + steps[source.segment] / 2, 1.0))
     wavelengths = 299_792_458.0 / np.asarray(frequencies_hz)
-    solver = BSplineSolver(
+    solver = getattr(momwire, solver_class)(
         wires=lines,
         n_per_edge_per_wire=[model.segments[chain].tolist() for chain in chains],
-        degree=degree,
         feeds=feeds,
         junctions=[[(n, "start"), (n, "end")] for n, line in enumerate(lines) if np.allclose(line[0], line[-1])]
         or None,
         wavelength=wavelengths[0],
         wire_radius=float(model.radii[0]),
         wire_conductivity=model.conductors[0].conductivity_s_per_m if model.conductors else None,
+        **options,
     )
     if len(wavelengths) == 1:
         return s_from_y(np.asarray(solver.compute_y_matrix())[None])
     return s_from_y(np.asarray(solver.compute_y_matrix_swept(2 * np.pi / wavelengths)))
+
+
+def momwire_linear(model: WireModel, frequencies_hz: np.ndarray) -> np.ndarray:
+    """Its quickest Galerkin setting that stays within 0.03 of the references."""
+    return momwire(model, frequencies_hz, degree=1, n_qp_pair=3, n_qp_pair_same_edge=2)
+
+
+def momwire_sinusoidal(model: WireModel, frequencies_hz: np.ndarray) -> np.ndarray:
+    """NEC-2's formulation, its quickest of all."""
+    return momwire(model, frequencies_hz, "SinusoidalSolver")

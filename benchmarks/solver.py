@@ -28,7 +28,7 @@ from benchmarks import peers
 ROOT = Path(__file__).parent.parent
 LOOPS = ROOT / "tests" / "data" / "loops"
 WORKLOADS = ("minkowski-pair", "minkowski-offset", "minkowski-offset-fine")
-PEERS = ("nec2c", "PyNEC", "pynec-accel", "momwire, degree 1", "momwire, degree 2")
+PEERS = ("nec2c", "PyNEC", "pynec-accel", "momwire, linear", "momwire, sinusoidal")
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 
@@ -63,7 +63,7 @@ def _solver(name: str) -> Callable[[WireModel, np.ndarray], np.ndarray]:
         # A new model each call, so that not even its cached segment count survives.
         return lambda m, f: fitness.simulate(WireModel(m.starts, m.ends, m.radii, m.segments, m.sources), f, **options).s
     if name.startswith("momwire"):
-        return lambda model, frequencies: peers.momwire(model, frequencies, int(name[-1]))
+        return peers.momwire_linear if name.endswith("linear") else peers.momwire_sinusoidal
     return {"nec2c": peers.nec2c, "nec2c, GR card": _nec2c_with_symmetry}.get(name, peers.pynec)
 
 
@@ -71,7 +71,10 @@ def measure(name: str, workload: str, count: int) -> dict[str, float]:
     model, solve = read_nec(LOOPS / f"{workload}.nec"), _solver(name)
     frequencies = np.array(model.frequencies_hz if count > 1 else [480e6])
     solve(model, frequencies[:1])
-    seconds, s = fastest(lambda: solve(model, frequencies), 1.0)
+    # A peer solves each frequency afresh, so on the largest model a share of the sweep is timed and scaled up.
+    timed = frequencies[::12] if model.segment_count > 500 and not name.startswith("gso") else frequencies
+    seconds, s = fastest(lambda: solve(model, timed), 0.7)
+    seconds, frequencies = seconds * len(frequencies) / len(timed), timed
     errors = [
         np.abs(s[index, :, 0] - [complex(*point["s11"]), complex(*point["s21"])]).max()
         for point in json.loads((LOOPS / "expected.json").read_text())[f"{workload}.nec"]["points"]
@@ -101,7 +104,7 @@ def compare(pythons: dict[str, str], workload: str, count: int, rounds: int) -> 
     results: dict[str, dict[str, float]] = {}
     for _ in range(rounds):
         for name in names:
-            if name not in results or results[name]["seconds"] < 2:
+            if name not in results or results[name]["seconds"] < 1:
                 latest = _in_fresh_process(pythons[name], name, workload, count)
                 results[name] = min(latest, results.get(name, latest), key=lambda result: result["seconds"])
     ours, size = results["gso"]["seconds"], read_nec(LOOPS / f"{workload}.nec").segment_count

@@ -13,7 +13,6 @@ from fitness.link.problem import LinkProblem
 from fitness.link.rig import Build, Rig
 from fitness.mom.simulation import simulate
 
-DETAILS = "link.json"
 
 
 def describe(problem: LinkProblem, build: Build, values: np.ndarray) -> dict[str, Any]:

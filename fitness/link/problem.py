@@ -149,6 +149,12 @@ class LinkProblem:
         chance = tolerance.estimated_yield(self.acceptance, {name: values[:, 1:] for name, values in by_build.items()})
         return {**{name: values[:, 0] for name, values in by_build.items()}, "yield": chance}
 
+    def measure_with_errors(self, responses: np.ndarray, errors: np.ndarray) -> dict[str, np.ndarray]:
+        """One build's metrics for rows of relative errors in its parts."""
+        rows, count = np.tile(responses, (len(errors), 1)), errors.shape[1]
+        rows[:, len(_PLAIN) + count : len(_PLAIN) + 2 * count] = errors
+        return self._measure_builds(rows)
+
     def finish(self, x: np.ndarray, folder: Path) -> dict[str, Any]:
         from fitness.link.winner import finish
 
@@ -159,6 +165,18 @@ class LinkProblem:
         from fitness.link.report import sections
 
         return sections(folder)
+
+    @staticmethod
+    def export(folder: Path, formats: list[str], out: Path) -> dict[str, Any]:
+        from fitness.link.export import export_link
+
+        return export_link(folder, formats, out)
+
+    @staticmethod
+    def add_measurement(folder: Path, file: Path) -> dict[str, Any]:
+        from fitness.measured import add_measurement
+
+        return add_measurement(folder, file)
 
     def _width(self) -> int:
         gaps, parts = self.loops * (1 + self.rig.parts.in_loop), self.loops * len(self.rig.parts.names)

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.patches import Polygon, Rectangle
 from shapely import LineString
 
-from fitness.link.details import DETAILS
+from fitness.link import DETAILS
 from fitness.link.winner import thesis_score
+from fitness.measured import measured_sections
 from gso.files import read_json
 from gso.report.page import COLOURS, GREY, Section
 from gso.runs.history import NAME as HISTORY
@@ -21,7 +22,7 @@ def sections(folder: Path) -> list[Section]:
     details = read_json(folder / DETAILS)
     shapes = [_shape(loop, details["radius_m"]) for loop in details["loops"]]
     curves = [_band(details), _currents(details), _range(details)]
-    return [*shapes, *curves, *_placements(details), *_tolerance(details["tolerance"]), *_printed_score(folder)]
+    return [*shapes, *measured_sections(folder), *curves, *_placements(details), *_tolerance(details["tolerance"]), *_printed_score(folder)]
 
 
 def draw_loop(axes: Any, loop: dict[str, Any], radius_m: float) -> None:

@@ -146,5 +146,5 @@ class LinkSettings(Settings):
         pitch, wavelength = 2 * wire.radius + wire.least_gap, SPEED_OF_LIGHT / self.link.frequency
         gap = min(max(pitch, envelope / 60), envelope / 24, wavelength / 60)
         if gap < 4 * wire.radius:
-            gap = 2 * wire.radius
+            gap = 2.05 * wire.radius  # NEC++ refuses a segment whose middle is inside the next wire
         return Limits(shape.envelope, wire.radius, wire.least_gap, wire.feed_gap or gap)

@@ -8,13 +8,15 @@ import numpy as np
 
 from antennas.clearance import least_gap_m
 from antennas.nec.writer import format_nec
-from fitness.link import metrics
+from fitness.link import DETAILS, metrics
 from fitness.link.circuit import loaded_model
-from fitness.link.details import DETAILS, describe
+from fitness.link.details import describe
 from fitness.link.problem import LinkProblem
-from fitness.link.rig import Build
+from fitness.link.rig import Build, Rig
 from fitness.link.sensitivity import tolerance_study
 from fitness.touchstone import write_touchstone
+from gso.engine import Optimizer
+from gso.ranking import Goal
 from gso.errors import RunError
 from gso.files import json_text, write_atomically
 
@@ -46,6 +48,8 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
     ]
     if change > _CONVERGED:
         warnings.append(f"the result has not converged: a finer mesh moves an S-parameter by {change:.3f}")
+        if rig.parts.names and (advice := _trimming(problem, finer, x)):
+            warnings = [f"a finer mesh detunes the link, moving an S-parameter by {change:.2f}. {advice}"]
 
     model = replace(loaded_model(rig, build, values, problem.poses[0], float(frequency[0])), title="Evolved loop link")
     write_atomically(folder / "best.nec", format_nec(model))
@@ -73,6 +77,23 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
     details = {**describe(problem, build, values), "tolerance": study}
     write_atomically(folder / DETAILS, json_text(details, indent=None))
     return result
+
+
+def _trimming(problem: LinkProblem, finer: Rig, x: np.ndarray) -> str:
+    """Whether other part values restore the goal on the finer mesh, as trimming would on the bench."""
+    stages = [stage for stage in problem.goal.stages if stage.metric != "yield"]
+    goal = Goal("s21_db", stages, maximize=True)
+    fine = problem.variant(finer, ["s11_db", "s21_db", *(stage.metric for stage in stages)])
+    responses, count = fine.evaluate(x), problem.loops * len(finer.parts.names)
+    trimmer = Optimizer([(-0.25, 0.25)] * count, evaluations=600, goal=goal, measure=lambda errors: fine.measure_with_errors(responses, errors))
+    while not trimmer.done:
+        trimmer.tell(trimmer.ask())
+    if not (best := trimmer.result).feasible:
+        return ""
+    return (
+        f"Trimming the parts by under 25 % restores S11 {best.metrics['s11_db']:.1f} dB and S21 {best.metrics['s21_db']:.2f} dB. "
+        "A gap's own capacitance depends on its details, so make the small parts adjustable"
+    )
 
 
 def _reported(problem: LinkProblem) -> list[str]:

@@ -65,19 +65,49 @@ def resume(
     (answer_comparison if "strategies" in summary else _answer_run)(summary, as_json, monitor)
 
 
-def report(folder: Folder, as_json: JsonFlag = False) -> None:
+def report(
+    folder: Folder,
+    measured: Annotated[Path | None, typer.Option(metavar="FILE", help="A Touchstone file to lay over the prediction.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
     """Draw report.html again from a run folder."""
-    from gso.report.run import write_run_report
+    from gso.report.run import problem_hook, write_run_report
     from gso.runs.folder import PLAN, locked, require_run_folder
 
     with locked(require_run_folder(folder)):
+        comparison = problem_hook(folder, "add_measurement", "measurements")(folder, measured) if measured else {}
         if (folder / PLAN).exists():
             from gso.compare.report import write_comparison_report
 
             result = write_comparison_report(folder)
         else:
-            result = write_run_report(folder)
-    answer(result, as_json, lambda result: print_table([[f"Wrote {result['report']}"]]))
+            result = {**write_run_report(folder), **comparison}
+    lines = [*filter(None, [result.get("finding")]), f"Wrote {result['report']}"]
+    answer(result, as_json, lambda _: print_table([line] for line in lines))
+
+
+def export(
+    folder: Folder,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="A,B", help="svg, pdf, bends, dxf, kicad, nec or touchstone; by default all."),
+    ] = None,
+    point: Annotated[int | None, typer.Option(min=1, metavar="N", help="A point of the run's front.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default export/ in the design's folder.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the winner as files for the workshop."""
+    from gso.report.run import problem_hook
+    from gso.runs.folder import require_run_folder
+    from gso.runs.front import point_folder
+
+    write = problem_hook(require_run_folder(folder), "export", "exports")
+    source = point_folder(folder, point) if point else folder
+    if not source.is_dir():
+        raise InputError(f"{folder}: the run has no point {point}")
+    names = [name.strip().lower() for given in formats or ["all"] for name in given.split(",")]
+    result = write(source, names, out or source / "export")
+    answer(result, as_json, lambda result: print_table([f"Wrote {file}"] for file in result["files"]))
 
 
 def _answer_run(summary: dict[str, Any], as_json: bool, monitor: Monitor) -> None:
@@ -87,9 +117,14 @@ def _answer_run(summary: dict[str, Any], as_json: bool, monitor: Monitor) -> Non
     def show(summary: dict[str, Any]) -> None:
         metrics = [format_metric(name, value) for name, value in summary["best"]["metrics"].items()]
         print_table([("evaluations", summary["evaluations"]), *metrics])
+        traded = (*summary["stage_metrics"][-1:], summary["objective"])
+        print_table(
+            [f"point {p['point']}", *(" ".join(format_metric(name, p["metrics"][name])) for name in traded), p["status"]]
+            for p in summary.get("front", [])
+        )
 
     answer(summary, as_json, show)
     say(f"Report: {(monitor.folder or Path()) / REPORT}")
 
 
-COMMANDS: dict[str, Callable[..., None]] = {"init": init, "run": run, "resume": resume, "report": report, "compare": compare}
+COMMANDS: dict[str, Callable[..., None]] = {"init": init, "run": run, "resume": resume, "report": report, "export": export, "compare": compare}

@@ -7,8 +7,9 @@ import numpy as np
 
 from gso.errors import InputError
 from gso.files import read_json, spreadsheet_text
-from gso.report.page import COLOURS, Section, label, write_page
+from gso.report.page import COLOURS, GREY, Section, label, write_page
 from gso.runs.folder import REPORT, SUMMARY
+from gso.runs.front import ON_FRONT
 from gso.runs.goals import format_metric
 from gso.runs.history import read_history
 from gso.runs.problems import problem_class
@@ -18,6 +19,13 @@ def read_summary(folder: Path) -> dict[str, Any]:
     if not (folder / SUMMARY).exists():
         raise InputError(f"{folder}: the run has not finished; continue it with `gso resume`")
     return read_json(folder / SUMMARY)
+
+
+def problem_hook(folder: Path, name: str, offering: str) -> Any:
+    hook = getattr(problem_class(problem), name, None) if (problem := read_summary(folder).get("problem")) else None
+    if hook is None:
+        raise InputError(f"{folder}: this kind of run has no {offering}")
+    return hook
 
 
 def write_run_report(folder: Path) -> dict[str, Any]:
@@ -30,6 +38,7 @@ def write_run_report(folder: Path) -> dict[str, Any]:
             " ".join(summary.get("notes", [])),
             table=[("Quantity", "Value"), *_rows(best["metrics"]), *stages],
         ),
+        *([_front(summary)] if "front" in summary else []),
         *(kind.report(folder) if hasattr(kind, "report") else []),
         _progress(summary, read_history(folder)),
         Section("Parameters", table=[("Parameter", "Value"), *_rows(best["parameters"])]),
@@ -41,6 +50,27 @@ def write_run_report(folder: Path) -> dict[str, Any]:
 
 def _rows(values: dict[str, Any]) -> list[tuple[str, str]]:
     return [format_metric(name, value) for name, value in values.items()]
+
+
+def _front(summary: dict[str, Any]) -> Section:
+    traded, objective, points = summary["stage_metrics"][-1], summary["objective"], summary["front"]
+    rows = [
+        (point["point"], *(format_metric(name, point["metrics"][name])[1] for name in (traded, objective)), point["status"])
+        for point in points
+    ]
+    header = ("Point", format_metric(traded, None)[0], format_metric(objective, None)[0], "Status")
+    text = f"The rest of this report shows point {summary['best_point']}. Export any with gso export --point N."
+    section = Section("The trade-off", text, [header, *rows])
+    scale, unit = {"_m": (1e3, " (mm)"), "hz": (1e-6, " (MHz)")}.get(traded[-2:], (1, ""))
+    with section.plot() as axes:
+        front = sorted((p["metrics"][traded] * scale, p["metrics"][objective]) for p in points if p["status"] == ON_FRONT)
+        axes.plot(*zip(*front, strict=True), "o-")
+        for point in points:
+            place = point["metrics"][traded] * scale, point["metrics"][objective]
+            axes.plot(*place, "x" if point["status"] != ON_FRONT else " ", color=GREY)
+            axes.annotate(point["point"], place, (5, -11), textcoords="offset points")
+        axes.set(xlabel=label(header[1] + unit), ylabel=label(objective))
+    return section
 
 
 def _progress(summary: dict[str, Any], history: dict[str, np.ndarray]) -> Section:

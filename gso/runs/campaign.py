@@ -5,7 +5,7 @@ import numpy as np
 from gso.engine import Optimizer
 from gso.ranking import UNTRIED
 from gso.runs.problems import Problem
-from gso.runs.runfile import SearchSettings
+from gso.runs.runfile import RunFile, SearchSettings
 from gso.search.protocol import Strategy
 from gso.search.trust import Polish
 
@@ -20,7 +20,7 @@ def optimizer_for(problem: Problem, strategy: Strategy, evaluations: int, seed: 
 class Campaign:
     """An extended run goes back to searching and then refines again, and keeps the better winner."""
 
-    def __init__(self, problem: Problem, settings: SearchSettings) -> None:
+    def __init__(self, problem: Problem, settings: SearchSettings, evaluations: int) -> None:
         self._problem, self._settings = problem, settings
         self._verified = problem.verified() if hasattr(problem, "verified") else problem
         self._can_refine = self._verified is not problem and hasattr(problem, "measure")
@@ -29,7 +29,7 @@ class Campaign:
         self.refining, self.earlier_refinements, self.earlier_failures = False, 0, 0
         self.refined_point, self.refined_score = self.searcher.best_point, UNTRIED
         self.total = 0
-        self.extend(settings.evaluations)
+        self.extend(evaluations)
 
     @property
     def evaluations(self) -> int:
@@ -71,3 +71,36 @@ class Campaign:
     def _new_refiner(self, evaluations: int) -> Optimizer:
         seed = [self._settings.seed, self.searcher.evaluations]
         return optimizer_for(self._verified, Polish(self.searcher.best_point), evaluations, seed)
+
+
+class Programme:
+    """A run's campaigns, one after another on equal shares of the budget. Only a front has several."""
+
+    def __init__(self, run: RunFile) -> None:
+        search, count = run.header.search, len(run.points)
+        self.campaigns = [Campaign(problem, search, _share(search.evaluations, count, n)) for n, problem in enumerate(run.points)]
+
+    @property
+    def evaluations(self) -> int:
+        return sum(campaign.evaluations for campaign in self.campaigns)
+
+    @property
+    def failures(self) -> int:
+        return sum(campaign.failures for campaign in self.campaigns)
+
+    @property
+    def total(self) -> int:
+        return sum(campaign.total for campaign in self.campaigns)
+
+    def unfinished(self) -> Campaign | None:
+        return next((campaign for campaign in self.campaigns if not campaign.done), None)
+
+    def extend(self, total: int) -> None:
+        for number, campaign in enumerate(self.campaigns):
+            share = max(_share(total, len(self.campaigns), number), campaign.evaluations, 1)
+            if share != campaign.total:
+                campaign.extend(share)
+
+
+def _share(total: int, count: int, number: int) -> int:
+    return (total + number) // count

@@ -72,6 +72,26 @@ class GoalSettings(Settings):
             raise KeyProblem(place, str(error)) from None
 
 
+class FrontSettings(Settings):
+    """A second objective, traded against the goal's by an ε-constraint sweep between two `limits`."""
+
+    maximize: str | None = None
+    minimize: str | None = None
+    limits: tuple[str | float, str | float]
+    points: int = Field(6, ge=2, le=50)
+
+    def stages(self, metrics: Sequence[str] | None) -> list[Stage]:
+        try:
+            if (self.maximize is None) == (self.minimize is None):
+                raise InputError("give either maximize or minimize")
+            metric = find_metric(self.maximize or self.minimize or "", metrics)
+            low, high = sorted(parse_quantity(limit, split_unit(metric)[1]) for limit in self.limits)
+        except InputError as error:
+            raise KeyProblem("front", str(error)) from None
+        limits = [float(f"{low + (high - low) * step / (self.points - 1):.12g}") for step in range(self.points)]
+        return [Stage(metric, at_least=limit) if self.maximize else Stage(metric, at_most=limit) for limit in limits]
+
+
 def parse_stage(text: str, metrics: Sequence[str] | None) -> Stage:
     match = _STAGE.fullmatch(plain(text[:200]))
     if match is None:

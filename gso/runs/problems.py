@@ -1,5 +1,7 @@
 """The contract between a run and its problem, and the lookup of problems by name."""
 
+import copy
+from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Protocol
@@ -7,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from gso.errors import InputError, suggestion
-from gso.ranking import Goal
+from gso.ranking import Goal, Stage
 from gso.space import Bounds
 
 
@@ -22,7 +24,9 @@ class Problem(Protocol):
     - `verified()`: the same problem, evaluated more exactly. The winner is refined and reported on that;
     - `finish(x, folder)`: write the winner's files, and return what to add to the summary, such as `metrics`,
       `parameters` and `warnings`;
-    - `report(folder)`, a static method: sections of the report, from those files alone.
+    - `report(folder)`, a static method: sections of the report, from those files alone;
+    - `export(folder, formats, out)` and `add_measurement(folder, file)`, static, for the commands;
+    - `metrics`, their names, and `aim(goal)`, if a front's extra stage changes what must be computed.
     """
 
     @property
@@ -39,6 +43,16 @@ def problem_class(name: str) -> Any:
     if name not in plugins.names:
         raise InputError(f"unknown problem {name!r}; {suggestion(name, sorted(plugins.names))}")
     return plugins[name].load()
+
+
+def with_stage(problem: Any, stage: Stage) -> Problem:
+    """A copy of the problem with one more stage, after its own."""
+    other, goal = copy.copy(problem), replace(problem.goal, stages=[*problem.goal.stages, stage])
+    if hasattr(other, "aim"):
+        other.aim(goal)
+    else:
+        other.goal = goal
+    return other
 
 
 class Inputs:

@@ -12,7 +12,8 @@ from pydantic import BaseModel, Field, ValidationInfo, model_validator
 from gso.errors import InputError
 from gso.files import write_atomically
 from gso.runs.folder import INPUTS, RUN_FILE
-from gso.runs.problems import Inputs, Problem, problem_class
+from gso.runs.goals import FrontSettings
+from gso.runs.problems import Inputs, Problem, with_stage, problem_class
 from gso.search.names import is_user_rule, strategy_named
 from gso.search.protocol import Strategy
 from gso.settings import KeyProblem, Name, Settings, TomlFile, default
@@ -67,6 +68,7 @@ class Header(Settings):
     name: Name = ""
     problem: str = "link"
     search: SearchSettings = default({})
+    front: FrontSettings | None = None
 
 
 @dataclass
@@ -75,6 +77,7 @@ class RunFile:
     header: Header
     settings: BaseModel
     problem: Problem
+    points: list[Problem]  # the problem itself, or one for each point of a front
     inputs: Inputs
     fingerprint: str  # of all that decides the result but the budget
 
@@ -120,9 +123,13 @@ def read_run_file(path: Path, **search_overrides: Any) -> RunFile:
     try:
         problem = kind(settings)
         Space(problem.parameters)
+        stages = header.front.stages(getattr(problem, "metrics", None)) if header.front else []
+        points = [with_stage(problem, stage) for stage in stages] or [problem]
+        if header.search.evaluations < len(points):
+            raise KeyProblem("search.evaluations", "the front's points share them, and each needs some")
     except InputError as error:
         raise file.error(error.place if isinstance(error, KeyProblem) else [], str(error)) from None
-    return RunFile(path, header, settings, problem, inputs, _fingerprint(file.tables, inputs))
+    return RunFile(path, header, settings, problem, points, inputs, _fingerprint(file.tables, inputs))
 
 
 def _fingerprint(tables: dict[str, Any], inputs: Inputs) -> str:

@@ -15,7 +15,7 @@ from gso.evaluators import Batched, Evaluator, Resources, one_blas_thread, open_
 from gso.files import write_atomically
 from gso.monitor import Monitor
 from gso.runs import checkpoint
-from gso.runs.campaign import Campaign
+from gso.runs.campaign import Programme
 from gso.runs.folder import INPUTS, RUN_FILE, locked, new_folder, require_run_folder
 from gso.runs.goals import format_metric
 from gso.runs.history import NAME as HISTORY
@@ -46,31 +46,31 @@ class _Runner:
     def __init__(self, folder: Path, monitor: Monitor) -> None:
         self._folder, self._monitor = folder, monitor
         self._run: RunFile = read_run_file(folder / RUN_FILE)
-        goal = self._run.problem.goal
+        goal = self._run.points[0].goal
         self._metrics = list(dict.fromkeys([*(stage.metric for stage in goal.stages), goal.objective]))
         self._latest_is_sound = True
-        self._campaign, self._history = self._restore()
+        self._programme, self._history = self._restore()
 
     def run(self, evaluations: int | None, resources: Resources) -> dict[str, Any]:
         self._set_budget(evaluations)
         self._monitor.folder = self._folder
         self._history.flush(resumed=True)
         with one_blas_thread():
-            if not self._campaign.done:
+            if self._programme.unfinished():
                 with open_evaluator(resources, self._monitor.warn) as evaluator:
                     self._search(evaluator)
             self._monitor.status("Verifying the winner")
-            summary = write_summary(self._run, self._campaign, self._folder)
+            summary = write_summary(self._run, self._programme, self._folder)
         from gso.report.run import write_run_report  # matplotlib is slow to load, so not before the search
 
         self._monitor.status("Drawing the report")
         write_run_report(self._folder)
         return summary
 
-    def _restore(self) -> tuple[Campaign, History]:
+    def _restore(self) -> tuple[Programme, History]:
         faults = []
         for path in checkpoint.existing(self._folder):
-            campaign, history = self._fresh()
+            programme, history = self._fresh()
             try:
                 state = checkpoint.load(path)
             except checkpoint.Damaged as fault:
@@ -81,63 +81,57 @@ class _Runner:
                     f"{self._run.path}: this file, or one that it names, has changed since the run began. Undo the "
                     "change to resume, or start a new run from it"
                 )
-            restore([campaign, history], state["state"])
+            restore([programme, history], state["state"])
             if not history.intact():
                 faults.append(f"{self._folder / HISTORY}: it was changed or cut short, and no longer fits {path.name}")
                 continue
             if faults:
                 self._monitor.warn(f"{faults[0]}; resuming from the previous checkpoint, which gives the same result")
             self._latest_is_sound = not faults
-            return campaign, history
+            return programme, history
         if faults:
             raise InputError("\n".join([*faults, "Delete the checkpoints to redo the run from its start"]))
         return self._fresh()
 
-    def _fresh(self) -> tuple[Campaign, History]:
-        return Campaign(self._run.problem, self._run.header.search), History(self._folder, self._metrics)
+    def _fresh(self) -> tuple[Programme, History]:
+        return Programme(self._run), History(self._folder, self._metrics)
 
     def _set_budget(self, evaluations: int | None) -> None:
-        search, campaign = self._run.header.search, self._campaign
+        search, programme = self._run.header.search, self._programme
         total = evaluations or search.evaluations
-        if total < campaign.evaluations:
+        if total < programme.evaluations:
             raise InputError(
-                f"{self._folder}: {total} evaluations is the new total, and the run has made {campaign.evaluations}"
+                f"{self._folder}: {total} evaluations is the new total, and the run has made {programme.evaluations}"
             )
         if total != search.evaluations:
             self._run.store_budget(total)
-        if total != campaign.total:
-            campaign.extend(total)
+        if total != programme.total:
+            programme.extend(total)
 
     def _search(self, evaluator: Evaluator) -> None:
-        campaign, goal = self._campaign, self._run.problem.goal
-        self._monitor.begin(self._run.header.name, campaign.total, campaign.evaluations)
-        due = 0.0
-        while not campaign.done:
+        programme, due = self._programme, 0.0
+        while campaign := programme.unfinished():
             optimizer, problem = campaign.current()
             outcomes = evaluator.map(Batched(problem), optimizer.ask())
             self._monitor.check_interrupt()
             campaign.tell(outcomes)
-            best, metrics = optimizer.best_score, optimizer.best_metrics
-            self._history.add(
-                campaign.evaluations,
-                int(campaign.refining),
-                float(optimizer.search.hc),
-                campaign.failures,
-                goal.passed(best),
-                *(metrics.get(name, math.nan) for name in self._metrics),
-            )
-            if self._monitor.due() or campaign.done:
+            best, metrics, goal = optimizer.best_score, optimizer.best_metrics, problem.goal
+            spent, failures, last = programme.evaluations, programme.failures, not programme.unfinished()
+            figures = (metrics.get(name, math.nan) for name in self._metrics)
+            self._history.add(spent, int(campaign.refining), float(optimizer.search.hc), failures, goal.passed(best), *figures)
+            if not due:  # only now, since the first generation may have waited for the compiler
+                self._monitor.begin(self._run.header.name, programme.total, spent)
+            if self._monitor.due() or last:
                 graded = goal.graded_metric(best)
                 text = f"{goal.describe(best)}: {format_metric(graded, metrics.get(graded))[1]}"
-                failed = f", {campaign.failures} failed" if campaign.failures else ""
-                self._monitor.update(campaign.evaluations, f"{'refining, ' * campaign.refining}{text}{failed}")
-            if campaign.done or time.monotonic() >= due:
+                self._monitor.update(spent, "refining, " * campaign.refining + text + f", {failures} failed" * bool(failures))
+            if last or time.monotonic() >= due:
                 began = time.monotonic()
                 self._save()
                 due = time.monotonic() + max(_CHECKPOINT_INTERVAL_S, min(50 * (time.monotonic() - began), 5.0))
 
     def _save(self) -> None:
         self._history.flush()
-        state = {"fingerprint": self._run.fingerprint, "state": capture([self._campaign, self._history])}
+        state = {"fingerprint": self._run.fingerprint, "state": capture([self._programme, self._history])}
         checkpoint.save(self._folder, state, keep_previous=self._latest_is_sound)
         self._latest_is_sound = True

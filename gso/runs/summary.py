@@ -8,8 +8,9 @@ import numpy as np
 from gso.errors import RunError
 from gso.files import json_text, jsonable, write_atomically
 from gso.outcomes import attempt, score
-from gso.runs.campaign import Campaign
+from gso.runs.campaign import Programme
 from gso.runs.folder import SUMMARY
+from gso.runs.front import point_folder, write_front
 from gso.runs.goals import format_metric
 from gso.runs.problems import Problem
 from gso.runs.runfile import RunFile
@@ -18,7 +19,7 @@ from gso.space import Space
 FORMAT = 1
 
 
-def describe_design(problem: Problem, point: np.ndarray, folder: Path) -> dict[str, Any]:
+def describe_design(point: np.ndarray, problem: Problem, folder: Path) -> dict[str, Any]:
     """Write one design's files into `folder`, and say how it does: `best`, `warnings` and the problem's own."""
     space = Space(problem.parameters)
     x = space.decode(point[None])[0]
@@ -44,22 +45,31 @@ def describe_design(problem: Problem, point: np.ndarray, folder: Path) -> dict[s
     return {"best": best, **details, "warnings": warnings}
 
 
-def write_summary(run: RunFile, campaign: Campaign, folder: Path) -> dict[str, Any]:
-    point, problem = campaign.winner()
-    first_failure = campaign.searcher.first_failure or campaign.refiner.first_failure
+def write_summary(run: RunFile, programme: Programme, folder: Path) -> dict[str, Any]:
+    goal, search = run.points[0].goal, run.header.search
+    if run.header.front:
+        designs = []
+        for number, campaign in enumerate(programme.campaigns, 1):
+            point_folder(folder, number).mkdir(parents=True, exist_ok=True)
+            designs.append(describe_design(*campaign.winner(), point_folder(folder, number)))
+        result = write_front(designs, [problem.goal for problem in run.points], folder)
+    else:
+        result = describe_design(*programme.campaigns[0].winner(), folder)
     summary = {
         "format": FORMAT,
         "name": run.header.name,
         "problem": run.header.problem,
-        "strategy": run.header.search.strategy,
-        "seed": run.header.search.seed,
-        "evaluations": campaign.evaluations,
-        "failures": campaign.failures,
-        "objective": problem.goal.objective,
-        "stage_metrics": [stage.metric for stage in problem.goal.stages],
-        **describe_design(problem, point, folder),
+        "strategy": search.strategy,
+        "seed": search.seed,
+        "evaluations": programme.evaluations,
+        "failures": programme.failures,
+        "objective": goal.objective,
+        "stage_metrics": [stage.metric for stage in goal.stages],
+        **result,
     }
-    if campaign.failures:
-        summary["warnings"].append(f"{campaign.failures} evaluations failed. The first cause: {first_failure}")
+    if programme.failures:
+        causes = (o.first_failure for campaign in programme.campaigns for o in (campaign.searcher, campaign.refiner))
+        first = next(filter(None, causes), "it came before the run was extended")
+        summary["warnings"].append(f"{programme.failures} evaluations failed. The first cause: {first}")
     write_atomically(folder / SUMMARY, json_text(summary))
     return jsonable(summary)

@@ -11,14 +11,9 @@ from gso.search.protocol import Arena, Search
 from gso.search.trust import IDLE, TrustRegions
 
 _MOST_MODELLED_PARAMETERS = 64  # a quadratic model grows with their square
-_SLOTS = 12
-_POP = 10
-_HC = 0.5
-_SCOUT = 3
-_RADIUS = 0.4
-_LEAST = 0.03
-_HOP = 0.5
-_WIDEN = 25
+_SLOTS = 16
+_SCOUTING = 3  # evaluations for each parameter in the first swarm
+_FIRST_RADIUS, _ROUGH_RADIUS, _FINE_RADIUS = 0.4, 0.02, 1e-7
 
 
 @dataclass(frozen=True)
@@ -39,10 +34,10 @@ class _WithModels:
 
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
-        self.swarm = GSO(hc=_HC, population=_POP).start(arena)
-        self.local = TrustRegions(arena, _SLOTS)
+        self.swarm = GSO(hc=0.5).start(arena)
+        self.local = TrustRegions(arena, _SLOTS + 1)  # the last slot finishes the best design
         self.best_point, self.best_score = np.zeros(arena.dimensions), UNTRIED
-        self.polished_score, self.starts, self.hc = UNTRIED, 0, np.nan
+        self.starts, self.scouts, self.hc = 0, 0, np.nan
 
     def ask(self) -> np.ndarray:
         while True:
@@ -65,35 +60,35 @@ class _WithModels:
         if split < len(scores):
             self.swarm.tell(scores[split:], None)
 
+    def _width(self) -> int:
+        ended = self.starts - np.count_nonzero(self.local.phases[:_SLOTS])
+        return min(1 + int(ended), _SLOTS)
+
     def _idle_slots(self) -> list[int]:
-        width = 1 + self._arena.spent // (_WIDEN * (self._arena.dimensions + 6))
-        return np.flatnonzero(self.local.phases[:width] == IDLE).tolist()
+        return np.flatnonzero(self.local.phases[: self._width()] == IDLE).tolist()
 
     def _scouted(self) -> bool:
-        return self.swarm.age * _POP >= _SCOUT * self._arena.dimensions * 2 ** (self.starts // 2 % 3)
+        """Short swarms spread the starts and long ones find narrow peaks. All lengthen as the easy starts run out."""
+        wanted = _SCOUTING * self._arena.dimensions * 2 ** (self.scouts % 4 + self._width() // 8)
+        return self.swarm.age >= 2 and self.swarm.age * len(self.swarm.positions) >= wanted
 
     def _start_searches(self) -> None:
-        rng = self._arena.rng
+        local, rng = self.local, self._arena.rng
         for slot in self._idle_slots():
-            if (
-                np.less(self.local.scores[slot], self.polished_score)
-                and self.local.scores[slot] == self.best_score
-                and self.best_score.real == 0
-            ):
-                self.polished_score = self.best_score
-                self.local.begin(
-                    slot, self.best_point, 0.1, 1e-5 if self.local.least_radii[slot] < _LEAST else _LEAST / 10
-                )
-                if self.local.least_radii[slot] < 1e-4:
-                    self.polished_score = self.best_score - 1e-4j * abs(self.best_score.imag)
-            elif self.starts % 2 and rng.random() < _HOP:
+            ended_best = self.best_score == local.scores[slot] != UNTRIED
+            if ended_best and local.phases[_SLOTS] == IDLE:
+                local.begin(_SLOTS, self.best_point, 0.1, _FINE_RADIUS if self.best_score.real == 0 else _ROUGH_RADIUS)
+                local.scores[slot] = UNTRIED
+            if self.starts % 3 == 2:  # a mutant of the best design
                 redrawn = rng.random(len(self.best_point)) < max(0.3, 1 / len(self.best_point))
-                self.local.begin(slot, np.where(redrawn, rng.random(len(redrawn)), self.best_point), _RADIUS, _LEAST)
-                self.starts += 1
+                point = np.where(redrawn, rng.random(len(redrawn)), self.best_point)
             elif self._scouted():
-                self.local.begin(slot, self.swarm.bests[self.swarm.leader], _RADIUS, _LEAST)
-                self.swarm.scatter()
-                self.starts += 1
+                point, self.scouts = self.swarm.bests[self.swarm.leader], self.scouts + 1
+                self.swarm.scatter(10 * self._width())
+            else:
+                continue
+            local.begin(slot, point, _FIRST_RADIUS, _ROUGH_RADIUS)
+            self.starts += 1
 
 
 class _WithCovariance:

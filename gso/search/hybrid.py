@@ -13,7 +13,7 @@ from gso.search.protocol import Arena
 from gso.search.swarm import Swarm, SwarmOptions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class GSO(SwarmOptions):
     """`hc` is a number, from 0 for pure PSO to 1 for pure GA, or a rule. Defaults are the thesis's."""
 
@@ -42,7 +42,7 @@ class Hybrid(Swarm):
 
     def _advance(self) -> None:
         options, arena, rng = self._options, self._arena, self._arena.rng
-        size = options.population
+        size = len(self.positions)
         self.hc = float(self.rule(Progress(self.generation, arena.spent / arena.budget, size, self.gain), rng))
         if not 0 <= self.hc <= 1:
             raise InputError(f"hc must be between 0 and 1, not {self.hc}")

@@ -13,7 +13,7 @@ from gso.search.swarm import Swarm, SwarmOptions
 Variant = Literal["mpso", "modified-mpso", "stabilised-mpso", "absolute-leader", "democratic-leader"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MetaPSO(SwarmOptions):
     """The population is dealt into `swarms`. The thesis gives no values for the pulls, so these are ours."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from gso.search.protocol import Arena
 from gso.search.quadratic import QuadraticModels
 
-_ROUNDS, _SAMPLES, _ELITE = 6, 32, 6
+_ROUNDS, _SAMPLES, _ELITE = 4, 48, 7
 _WIDENING = 2.0  # without it the samples close in before they reach the model's optimum
 
 

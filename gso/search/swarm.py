@@ -83,8 +83,8 @@ class Swarm:
         if self.stalled >= self._options.restart_after > 0:
             self.scatter()
 
-    def scatter(self) -> None:
-        shape = self._options.population, self._arena.dimensions
+    def scatter(self, population: int = 0) -> None:
+        shape = population or self._options.population, self._arena.dimensions
         self.positions = self._arena.rng.random(shape)
         self.velocities = self._arena.rng.uniform(-1, 1, shape) * self._options.speed_limit
         self.bests, self.best_scores = self.positions.copy(), np.full(shape[0], UNTRIED)

@@ -106,7 +106,7 @@ class TrustRegions:
         if self.strides[slot] and self.misses[slot] >= _MISSES:  # stale slopes are no fault of the radius
             self.phases[slot] = PROBING
             return
-        self.radii[slot] *= _SHRINKAGE**weight
+        self.radii[slot] *= _SHRINKAGE ** max(weight, min(self.misses[slot] - 1, 4))
         if self.radii[slot] < self.least_radii[slot]:
             self.phases[slot] = IDLE
 

@@ -8,7 +8,7 @@ from antennas.clearance import least_gap_m, shortfall_m
 from antennas.shapes.family import Limits, closed_outline
 from antennas.shapes.fractals import Koch, Minkowski, Square
 from antennas.shapes.notched import Notched
-from antennas.wiring import wire_outline
+from antennas.wiring import wire_loops
 
 THICK, THIN = Limits(0.091, 1.1421e-3, 1e-3, 2.3e-3), Limits(0.2, 2e-4, 5e-4, 2e-3)
 FRACTION = st.one_of(st.sampled_from([0.0, 1.0]), st.floats(0, 1))
@@ -52,7 +52,7 @@ def test_an_impossible_envelope_says_what_is_needed():
 @pytest.mark.parametrize("step", [2e-3, 2e-2])
 def test_the_feed_gap_keeps_its_width_on_any_mesh(step):
     outline = Square(THICK).outline(np.ones(1))
-    starts, ends, segments, gaps = wire_outline(outline.points, np.array([0]), 3e-3, step)
+    starts, ends, segments, gaps = wire_loops(outline.points, np.array([[0, 5, 0]]), np.eye(3, 4)[None], 3e-3, step)
     lengths = np.repeat(np.linalg.norm(ends - starts, axis=1) / segments, segments)
     assert lengths.sum() == pytest.approx(4 * 0.091)
     assert lengths[gaps[0]] == pytest.approx(3e-3)

@@ -1,0 +1,1 @@
+"""Files from which a loop can be built: templates, a cut-and-bend list, DXF and a KiCad footprint."""

@@ -1,0 +1,137 @@
+"""Whole runs: the flagship search against a peer and on two workers, start-up, compiling, and a large model.
+
+    python -m benchmarks.run search [--accel-python PATH]
+    python -m benchmarks.run workers | startup | large | seeds [--seeds 10]
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from antennas import Source, WireModel, read_nec, write_nec
+from benchmarks import peers
+from benchmarks.solver import ONE_THREAD, ROOT, fastest
+
+FLAGSHIP = ROOT / "runs" / "loop-91mm.toml"
+_PEER_SAMPLES = 100
+
+
+def _gso(*arguments: object, **environment: str) -> tuple[float, str]:
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "gso", *map(str, arguments)]
+    done = subprocess.run(command, env={**os.environ, **environment}, check=True, capture_output=True, text=True)
+    return time.perf_counter() - began, done.stdout
+
+
+def _timed_search(evaluations: int, workers: int = 1, keep: list[Any] | None = None, path: Path = FLAGSHIP) -> float:
+    """All that `gso run` does between reading the run file and verifying the winner, but for checkpoints."""
+    from gso.evaluators import Batched, Resources, one_blas_thread, open_evaluator
+    from gso.runs.campaign import Campaign
+    from gso.runs.runfile import read_run_file
+
+    run = read_run_file(path, evaluations=evaluations)
+    with one_blas_thread():
+        began, campaign = time.perf_counter(), Campaign(run.problem, run.header.search, evaluations)
+        with open_evaluator(Resources(workers), print) as evaluator:
+            while not campaign.done:
+                optimizer, problem = campaign.current()
+                rows = optimizer.ask()
+                campaign.tell(evaluator.map(Batched(problem), rows))
+                if keep is not None:
+                    keep += [(problem, x) for x in rows]
+    return time.perf_counter() - began
+
+
+def search(pythons: dict[str, str]) -> None:
+    """The peer solves every 50th design of the same search, on our own meshes, which are too coarse for it."""
+    designs: list[Any] = []
+    _timed_search(5000, keep=designs)
+    ours = min(_timed_search(5000) for _ in range(5))
+    print(f"5,000 evaluations: {ours:.2f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        for number, (problem, x) in enumerate(designs[25 :: len(designs) // _PEER_SAMPLES]):
+            # NEC++ refuses the verified mesh, so the peer gets the search's for those designs too.
+            write_nec(designs[0][0].rig.bare_model(problem.design(x)[0], problem.poses[0]), Path(folder, f"{number}.nec"))
+        for name, python in pythons.items():
+            command = [python, "-m", "benchmarks.run", "peer", "--folder", folder, "--peer", name]
+            output = subprocess.run(command, cwd=ROOT, env={**os.environ, **ONE_THREAD}, check=True, capture_output=True)
+            theirs = 5000 * float(output.stdout)
+            print(f"scored by {name}: {theirs:.0f} s, {theirs / ours:.1f}× as long")
+
+
+def peer_seconds(folder: Path, name: str) -> float:
+    solve = {"nec2c": peers.nec2c, "momwire": peers.momwire_sinusoidal}.get(name, peers.pynec)
+    models = [read_nec(path) for path in folder.glob("*.nec")]
+    return fastest(lambda: [solve(model, np.array([479.7e6])) for model in models], 5.0)[0] / len(models)
+
+
+def workers() -> None:
+    _timed_search(500)
+    for path, evaluations in ((FLAGSHIP, 100_000), (FLAGSHIP.with_stem("loop-robust"), 12_000)):
+        one, two = (_timed_search(evaluations, count, path=path) for count in (1, 2))
+        print(f"{path.stem}, {evaluations:,} evaluations: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}×")
+
+
+def startup() -> None:
+    print(f"gso --help: {min(_gso('--help')[0] for _ in range(10)):.2f} s")
+    for command in (["simulate", ROOT / "tests/data/loops/square-pair.nec"], ["run", FLAGSHIP, "--evaluations", 200]):
+        with tempfile.TemporaryDirectory() as scratch:
+            outs = [["--out", Path(scratch, name)] * (command[0] == "run") for name in "ab"]
+            cold, warm = (_gso(*command, *out, NUMBA_CACHE_DIR=scratch)[0] for out in outs)
+        print(f"gso {command[0]}: {cold - warm:.0f} s compiling, then {warm:.1f} s")
+
+
+def large() -> None:
+    import fitness
+
+    rng = np.random.default_rng(0)
+    starts = rng.uniform(0, 20, (200, 3))
+
+    def dipoles(count: int) -> WireModel:
+        return WireModel(starts[:count], starts[:count] + [0, 0, 0.48], [3e-3] * count, [25] * count, (Source(12),))
+
+    fitness.simulate(dipoles(25), 3e8)
+    base, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+    fitness.simulate(dipoles(200), 3e8)
+    added = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - base) * 1024
+    print(f"5,000 segments: {time.perf_counter() - began:.1f} s, {added / (16 * 5000**2):.2f}× the matrix above {base / 1024:.0f} MB")
+
+
+def seeds(count: int) -> None:
+    for seed in range(1, count + 1):
+        with tempfile.TemporaryDirectory() as scratch:
+            seconds, output = _gso("run", FLAGSHIP, "--seed", seed, "--out", scratch, "--json")
+        metrics, megabytes = json.loads(output)["best"]["metrics"], resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+        print(f"seed {seed}: S11 {metrics['s11_db']:.2f} dB, S21 {metrics['s21_db']:.3f} dB, {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["search", "workers", "startup", "large", "seeds", "peer"])
+    parser.add_argument("--accel-python", help="the Python of an environment with pynec-accel")
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--folder", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("--peer", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.what == "peer":
+        print(peer_seconds(options.folder, options.peer))
+    elif options.what == "search":
+        accelerated = {"pynec-accel": options.accel_python} if options.accel_python else {}
+        search({"nec2c": sys.executable, "momwire": sys.executable, **accelerated})
+    elif options.what == "seeds":
+        seeds(options.seeds)
+    else:
+        {"workers": workers, "startup": startup, "large": large}[options.what]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,134 @@
+"""`auto` beside other libraries' optimisers.
+
+    python -m benchmarks.search antennas [--trials 15]   evaluations to a target on antenna problems
+    python -m benchmarks.search bbob [--instances 5]     share of COCO's targets at 10-D in 10,000 evaluations
+
+Every optimiser gets the same parametrisation, ranking and seeds. `auto` was tuned on other problems (the
+first three below, with seeds from 101), and not at all on bbob.
+"""
+
+import argparse
+import multiprocessing
+import tempfile
+import tomllib
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from gso.compare.trial import Trials
+from gso.ranking import Goal
+from gso.runs.runfile import read_run_file
+
+RUNS = Path(__file__).parent.parent / "runs"
+PEERS = ("cma-es", "pymoo-ga", "pymoo-pso", "scipy-de")
+BUDGET = 5000
+
+
+def capacitors(*places: str) -> list[dict[str, Any]]:
+    return [{"place": place, "range": ["0.05 pF", "200 pF"], "q": 200} for place in places]
+
+
+# Changes to the flagship's run file, and the S21 to reach with its stages met: about 0.3 dB below the best known.
+PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
+    "flagship": ({}, -4.2),
+    "square with capacitors": ({"shape": {"family": "square"}, "parts": capacitors("opposite", "series", "shunt")}, -2.5),
+    "thin wire, two notches a side": ({"wire": {"radius": "0.5 mm"}, "shape": {"side_notches": 2}}, -4.2),
+    "Minkowski order 2, 110 mm": ({"wire": {"radius": "0.5 mm"}, "shape": {"family": "minkowski", "envelope": "110 mm"}}, -4.2),
+    "915 MHz, 55 mm": (
+        {"link": {"frequency": "915 MHz", "distance": "45 mm"}, "wire": {"radius": "0.4 mm"}, "shape": {"envelope": "55 mm"}}, -3.7
+    ),
+    "split loop with inductors": ({"shape": {"split": True, "side_notches": 1}, "parts": [{"place": place, "kind": "inductor", "range": ["1 nH", "1 uH"], "q": 100} for place in ("series", "shunt")]}, -4.2),
+    "unlike receiver": ({"shape": {"envelope": "120 mm", "side_notches": 1}, "receiver": {"envelope": "91 mm"}}, -4.3),
+    "13.56 MHz spiral with capacitors": (
+        {
+            "link": {"frequency": "13.56 MHz", "distance": "200 mm"},
+            "shape": {"family": "spiral", "turns": 2, "envelope": "200 mm"},
+            "parts": [{"place": place, "range": ["10 pF", "10 nF"], "q": 500} for place in ("series", "shunt")],
+        },
+        -1.1,
+    ),
+}
+
+
+@cache
+def antenna_problem(name: str) -> Any:
+    tables = tomllib.loads((RUNS / "loop-91mm.toml").read_text())
+    for table, changes in PROBLEMS[name][0].items():
+        tables[table] = {**tables.get(table, {}), **changes} if isinstance(changes, dict) else changes
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "problem.toml").write_text(tomli_w.dumps(tables))
+        return read_run_file(Path(folder, "problem.toml")).problem
+
+
+def evaluations_to_target(job: tuple[str, str, int, int]) -> float:
+    name, strategy, seed, budget = job
+    record = Trials(antenna_problem(name), budget, PROBLEMS[name][1], stop_at_target=True).run(strategy, seed)
+    return record["reached_at"] or np.inf
+
+
+def antennas(pool: ProcessPoolExecutor, trials: int) -> None:
+    """A peer is cut off once it cannot beat the best median so far, and is then shown as above that."""
+    print("| Problem | Parameters | Target | `auto` | " + " | ".join(f"`{peer}`" for peer in PEERS) + " | Ratio |")
+    print("|---" * (len(PEERS) + 5) + "|")
+    for name, (_, target) in PROBLEMS.items():
+        medians, cells, budget = [], [], BUDGET
+        for strategy in ("auto", *PEERS):
+            jobs = [(name, strategy, seed + 1, budget) for seed in range(trials)]
+            medians.append(float(np.median(list(pool.map(evaluations_to_target, jobs)))))
+            cells.append(f"{medians[-1]:,.0f}" if medians[-1] <= budget else f"> {budget:,}")
+            budget = int(min([BUDGET, *medians[1:]]))
+        ratio = f"{'< ' * (budget == BUDGET)}{medians[0] / budget:.2f}"
+        print(f"| {name} | {len(antenna_problem(name).parameters)} | {target} dB | {' | '.join(cells)} | {ratio} |", flush=True)
+
+
+class _Coco:
+    parameters, goal = [(-5.0, 5.0)] * 10, Goal()
+
+    def __init__(self, function: int, instance: int) -> None:
+        import cocoex
+
+        self._function = cocoex.BareProblem("bbob", function, 10, instance)
+        self.optimum = self._function.best_value()
+
+    def evaluate(self, x: np.ndarray) -> float:
+        return float(self._function(x))
+
+
+def share_of_targets(job: tuple[str, int, int]) -> float:
+    """COCO's 51 targets, from 100 down to 1e-8 above the optimum."""
+    strategy, function, instance = job
+    problem = _Coco(function, instance)
+    record = Trials(problem, 10_000, problem.optimum + 1e-8, stop_at_target=True).run(strategy, 100 * function + instance)
+    return float(np.mean(record["value"] - problem.optimum <= np.logspace(2, -8, 51) * (1 + 1e-4)))
+
+
+def bbob(pool: ProcessPoolExecutor, instances: range) -> None:
+    shares = {}
+    for strategy in ("auto", "cma-es"):
+        jobs = [(strategy, function, instance) for function in range(1, 25) for instance in instances]
+        shares[strategy] = np.reshape(list(pool.map(share_of_targets, jobs)), (24, -1)).mean(axis=1)
+    for function, (ours, theirs) in enumerate(zip(*shares.values(), strict=True), 1):
+        print(f"f{function}: auto {ours:.2f}, cma-es {theirs:.2f}")
+    ours, theirs = (share.mean() for share in shares.values())
+    print(f"all: auto {ours:.3f}, cma-es {theirs:.3f}, ratio {ours / theirs:.3f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=["antennas", "bbob"])
+    parser.add_argument("--trials", type=int, default=15)
+    parser.add_argument("--instances", type=int, default=5)
+    options = parser.parse_args()
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        if options.suite == "antennas":
+            antennas(pool, options.trials)
+        else:
+            bbob(pool, range(1, 1 + options.instances))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,155 @@
+"""Parts, placements, arrays and tolerances, each against a second way of computing the same thing."""
+
+import json
+import shutil
+import tomllib
+
+import numpy as np
+import pytest
+import skrf
+import tomli_w
+
+import fitness
+from antennas.nec.reader import parse_nec
+from antennas.nec.writer import format_nec
+from benchmarks import peers
+from fitness.link.circuit import loaded_model
+from fitness.link.parts import preferred_values
+from gso import InputError
+from gso.runs.runfile import read_run_file
+
+F = 479.7e6
+
+
+@pytest.fixture
+def problem_with(root, tmp_path):
+    def build(**changes):
+        tables = tomllib.loads((root / "runs" / "loop-91mm.toml").read_text())
+        for name, change in changes.items():
+            tables[name] = {**tables.get(name, {}), **change} if isinstance(change, dict) else change
+        (tmp_path / "link.toml").write_text(tomli_w.dumps(tables))
+        return read_run_file(tmp_path / "link.toml").problem
+
+    return build
+
+
+def parts(*entries):
+    ranges = {"capacitor": ["1 pF", "20 pF"], "inductor": ["5 nH", "50 nH"]}
+    return [{"place": entry.split()[0], "kind": entry.split()[1], "range": ranges[entry.split()[1]], "q": 80} for entry in entries]
+
+
+def measured(problem, x, *names):
+    variant = problem.variant(problem.rig, names)
+    return [float(variant.measure(variant.evaluate(x)[None])[name][0]) for name in names]
+
+
+def deck_of(problem, x, placement=0, frequency=F):
+    build, positions = problem.design(x)
+    model = loaded_model(problem.rig, build, problem.rig.parts.values(positions), problem.poses[placement], frequency)
+    return parse_nec(format_nec(model))
+
+
+def middling(problem):
+    return np.random.default_rng(1).uniform(0.55, 0.9, len(problem.parameters))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"parts": parts("opposite capacitor", "series inductor", "shunt capacitor"), "receiver": {"envelope": "70 mm", "family": "square"}},
+        {"parts": parts("shunt inductor", "series capacitor", "shunt capacitor"), "shape": {"split": True}},
+        {"shape": {"family": "spiral", "turns": 3}, "parts": parts("series capacitor")},
+        {"shape": {"family": "free-form"}},
+    ],
+)
+def test_the_link_equals_its_deck_renormalised_by_scikit_rf(problem_with, changes):
+    problem = problem_with(link={"load": "20-35j ohm"}, **changes).verified()
+    x = middling(problem)
+    assert problem.shortfall_m(problem.design(x)[0], always=True) == 0
+    network = fitness.simulate(deck_of(problem, x)).network()
+    limit = 10 * np.log10(network.max_gain[0])
+    s = skrf.network.renormalize_s(network.s, 50, np.array([[50, 20 - 35j]]), s_def="power")[0]
+    expected = [*(20 * np.log10(np.abs([s[0, 0], s[1, 0], s[1, 1]]))), limit]
+    assert measured(problem, x, "s11_db", "s21_db", "s22_db", "match_limit_db") == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
+@pytest.mark.parametrize("ladder", [("series inductor", "shunt capacitor"), ("shunt inductor", "series capacitor")])
+def test_nec2_reads_a_matching_network_as_we_mean_it(problem_with, ladder):
+    problem = problem_with(shape={"family": "square", "envelope": "170 mm"}, wire={"radius": "0.3 mm"}, parts=parts(*ladder)).verified()
+    model = deck_of(problem, np.array([1, 0.3, 0.6]))
+    assert peers.nec2c(model, np.array([F])) == pytest.approx(fitness.simulate(model).s, abs=0.03)
+
+
+def test_worst_and_mean_cover_every_frequency_and_placement(problem_with):
+    link = {"band": ["470 MHz", "490 MHz"], "offsets": [["10 mm", "-5 mm"]], "tilts": ["15 deg"], "distances": ["60 mm"]}
+    problem = problem_with(link=link)
+    x = middling(problem)
+    powers = [
+        abs(fitness.simulate(deck_of(problem, x, placement, frequency)).s[0, 1, 0]) ** 2
+        for placement in range(2 * 2 * 3)
+        for frequency in (F, 470e6, 480e6, 490e6)
+    ]
+    assert measured(problem, x, "worst_s21_db", "mean_s21_db") == pytest.approx(10 * np.log10([min(powers), np.mean(powers)]), abs=0.02)
+
+
+def test_an_arrays_loops_add_their_power(problem_with):
+    problem = problem_with(array={"rows": 2, "columns": 2, "spacing": "100 mm"}, shape={"family": "square"})
+    s = fitness.simulate(deck_of(problem, np.ones(1))).s[0]
+    assert s.shape == (5, 5)
+    assert measured(problem, np.ones(1), "s21_db") == pytest.approx([10 * np.log10((np.abs(s[1:, 0]) ** 2).sum())], abs=0.02)
+
+
+def test_the_searchs_bandwidth_agrees_with_the_winners_sweep(problem_with, finished):
+    best = json.loads((finished("loop-91mm") / "summary.json").read_text())["best"]
+    x = np.array(list(best["parameters"].values()))
+    assert measured(problem_with().verified(), x, "bandwidth_hz") == pytest.approx([best["metrics"]["bandwidth_hz"]], rel=0.02)
+
+
+def test_preferred_values():
+    assert (preferred_values("e12", 1e-12, 3e-12) * 1e12).tolist() == pytest.approx([1, 1.2, 1.5, 1.8, 2.2, 2.7])
+    assert (preferred_values("e96", 1e-9, 1.1e-9) * 1e9).tolist() == pytest.approx([1, 1.02, 1.05, 1.07, 1.1])
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"link": {"tilts": ["80 deg"], "distance": "40 mm"}}, "closer than the least gap"),
+        ({"array": {"rows": 2, "spacing": "80 mm"}}, "94.3 mm between centres"),
+        ({"goal": {"maximize": "yield"}}, "tolerance"),
+        ({"parts": [{"place": "series", "range": ["1 nH", "2 nH"], "q": 5}]}, "not a unit of capacitance"),
+    ],
+)
+def test_impossible_links_are_refused(problem_with, changes, cause):
+    with pytest.raises(InputError, match=cause):
+        problem_with(**changes)
+
+
+def test_capacitors_reach_the_match_limit_and_the_yield_is_reported(finished):
+    summary = json.loads((finished("loop-91mm-matched") / "summary.json").read_text())
+    metrics, study = summary["best"]["metrics"], summary["tolerance"]
+    assert metrics["s11_db"] <= -10
+    assert -2.3 <= metrics["s21_db"] <= metrics["match_limit_db"]
+    assert study["interval"][0] < study["yield"] <= study["interval"][1] + 1e-12
+    assert "capacitor" in study["most_sensitive"][0]["dimension"]
+
+
+def test_yield_and_snapped_parts_as_a_goal(problem_with, gso_command):
+    snapped = [{"place": place, "range": ["10 pF", "10 nF"], "q": 500, "e_series": "E96"} for place in ("series", "shunt")]
+    problem_with(
+        link={"frequency": "13.56 MHz"}, shape={"family": "square", "envelope": "200 mm"}, parts=snapped,
+        tolerance={"accept": ["s21 >= -2 dB"], "builds": 60, "search_builds": 6}, goal={"stages": ["s21 >= -2 dB"], "maximize": "yield"},
+    )
+    best = gso_command.json("run", "link.toml", "--evaluations", 400)["best"]
+    assert best["metrics"]["yield"] > 0.8
+    assert best["parameters"]["series_capacitor_f"] in preferred_values("e96", 1e-11, 1e-8)
+
+
+def test_a_front_rises_with_size_and_any_point_exports(finished, gso_command, tmp_path):
+    folder = finished("loop-pareto", "--evaluations", 1800)
+    front = [point["metrics"] for point in json.loads((folder / "summary.json").read_text())["front"] if point["status"] == "on the front"]
+    assert len(front) >= 5
+    assert np.all(np.diff([[point["size_m"], point["s21_db"]] for point in front], axis=0) > 0)
+    gso_command("export", folder, "--point", 1, "--format", "bends", "--out", "small")
+    x_mm = np.genfromtxt(tmp_path / "small" / "loop-bends.csv", delimiter=",", names=True)["x_mm"]
+    assert np.ptp(x_mm) <= 41.01

@@ -1,0 +1,149 @@
+"""Every export, read back by a program that is not ours."""
+
+import csv
+import json
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import ezdxf
+import numpy as np
+import pytest
+import skrf
+from ezdxf import bbox
+
+from antennas.shapes.family import Limits
+from antennas.shapes.fractals import Square
+from antennas.shapes.free import Spiral, Split
+from antennas.workshop.pieces import cut_into_pieces
+from fitness.link.export import export_link
+from fitness.touchstone import read_touchstone
+from gso import InputError
+
+KICAD_SCRIPT = """
+import pcbnew, sys
+footprint = pcbnew.FootprintLoad(sys.argv[1], "loop")
+lines = [item for item in footprint.GraphicalItems() if item.GetLayerName() == "F.Cu"]
+xs = [pcbnew.ToMM(line.GetStart().x) for line in lines]
+print(max(xs) - min(xs), pcbnew.ToMM(lines[0].GetWidth()), len(footprint.Pads()))
+"""
+
+
+@pytest.fixture(scope="module")
+def exported(finished, tmp_path_factory):
+    out = tmp_path_factory.mktemp("export")
+    export_link(finished("loop-91mm-matched"), ["all"], out)
+    return out
+
+
+def test_svg_is_in_millimetres(exported):
+    root = ElementTree.parse(exported / "loop.svg").getroot()
+    assert root.get("width") == root.get("viewBox").split()[2] + "mm"
+    points = [point.split(",") for line in root if line.get("class") == "wire" for point in line.get("points").split()]
+    assert np.ptp(np.array(points, float), axis=0) == pytest.approx([91, 91], abs=0.05)
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="poppler is not installed")
+def test_pdf_prints_at_full_size(exported):
+    from matplotlib.image import imread
+
+    subprocess.run(["pdftoppm", "-r", "254", "-png", "-singlefile", "loop.pdf", "page"], cwd=exported, check=True)
+    image = imread(exported / "page.png")
+    wire = np.argwhere(image[..., 0] - image[..., 2] > 0.1)
+    assert np.ptp(wire, axis=0) / 10 == pytest.approx([93.28, 93.28], abs=0.25)
+
+
+def test_dxf_passes_its_audit(exported):
+    document = ezdxf.readfile(exported / "loop.dxf")
+    assert not document.audit().has_errors
+    assert document.units == ezdxf.units.MM
+    assert list(bbox.extents(document.modelspace()).size) == pytest.approx([91, 91, 0], abs=0.05)
+
+
+def test_kicad_loads_the_footprint(exported):
+    python = shutil.which("python3", path="/usr/bin")
+    if not python or subprocess.run([python, "-c", "import pcbnew"], capture_output=True).returncode:
+        pytest.skip("KiCad is not installed")
+    output = subprocess.check_output([python, "-c", KICAD_SCRIPT, exported], text=True)
+    assert [float(word) for word in output.split()] == pytest.approx([91, 4 * 1.1421, 4], abs=0.05)
+
+
+def test_following_the_bend_list_redraws_the_loop(finished, tmp_path):
+    result = export_link(finished("loop-91mm"), ["bends", "kicad"], tmp_path)
+    assert [warning.split(":")[0] for warning in result["warnings"]] == ["the board's substrate is not modelled", "do not etch this footprint"]
+    with (tmp_path / "loop-bends.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    place, heading = complex(float(rows[0]["x_mm"]), float(rows[0]["y_mm"])), -1j
+    for row, following in zip(rows, rows[1:], strict=False):
+        heading *= np.exp(1j * np.radians(float(row["turn_deg"] or 0)) * (1 if row["direction"] == "left" else -1))
+        place += heading * float(row["then_straight_mm"])
+        assert place == pytest.approx(complex(float(following["x_mm"]), float(following["y_mm"])), abs=0.1)
+
+
+@pytest.mark.parametrize(("kind", "count"), [("split", 2), ("spiral", 1), ("short edge", 1)])
+def test_pieces_are_the_wire_less_its_gaps(kind, count):
+    limits = Limits(0.1, 1e-3, 1e-3, 3e-3)
+    family = {"split": Split(Square(limits), limits), "spiral": Spiral(limits, 3), "short edge": Square(limits)}[kind]
+    outline, gap = family.outline(np.ones(len(family.names))), 0.1 if kind == "short edge" else 3e-3
+    pieces = cut_into_pieces(outline, gap, with_part=False)
+    assert len(pieces) == count
+    assert min(piece.lengths.min() for piece in pieces) > 1
+    assert sum(piece.lengths.sum() for piece in pieces) == pytest.approx((outline.length_m - gap) * 1e3)
+
+
+def test_a_measurement_shows_its_shift(finished, gso_command, tmp_path):
+    folder = shutil.copytree(finished("loop-91mm"), tmp_path / "run")
+    predicted = skrf.Network(folder / "best.s2p")
+    bench = skrf.Network(frequency=skrf.Frequency.from_f(predicted.f * 0.98, unit="Hz"), s=predicted.s)
+    bench.renormalize(75)
+    bench.write_touchstone(tmp_path / "bench", form="db")
+    result = gso_command.json("report", folder, "--measured", "bench.s2p")
+    assert result["shift_hz"] / result["predicted_resonance_hz"] == pytest.approx(-0.02, abs=1e-5)
+    assert "(-2.00 %)" in (folder / "report.html").read_text(encoding="utf-8")
+    (tmp_path / "far.s1p").write_text("# GHz S RI R 50\n2 0 0\n3 0 0\n")
+    assert "covers 2 GHz to 3 GHz" in gso_command("report", folder, "--measured", "far.s1p", status=2)
+
+
+def test_other_peoples_touchstone_files(reference):
+    rows = re.findall(r"^\| `(\S+)`.*\| (\d+) \| (\S+) \| (\S+) \| \d+ \|$", (reference / "touchstone" / "SOURCES.md").read_text(), re.M)
+    assert len(rows) == 9
+    for name, points, frequency, s11 in rows:
+        network = read_touchstone(reference / "touchstone" / name)
+        assert (len(network.f), network.f[0], network.s[0, 0, 0]) == pytest.approx((int(points), float(frequency), complex(s11)), rel=1e-9, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text", ["My antenna\r\n# mhz s ri r 50\r\n\r\n100,5;0,25;-0,5\r\n", "# MHz S RI R 50\n100.5,0.25,-0.5,\n", "# MHz S RI R 50,0\n100,5\t0,25\t−0,5 ! é\n"]
+)
+def test_touchstone_as_spreadsheets_save_it(tmp_path, text):
+    (tmp_path / "A.S1P").write_bytes(text.encode("utf-16"))
+    network = read_touchstone(tmp_path / "A.S1P")
+    assert (network.f[0], network.s[0, 0, 0]) == (100.5e6, 0.25 - 0.5j)
+
+
+def test_bad_touchstone_names_its_line(tmp_path):
+    (tmp_path / "a.s1p").write_text("# MHz S RI R 50\n100 0.25 O.5\n")
+    with pytest.raises(InputError, match="line 2: 'O.5' is not a number"):
+        read_touchstone(tmp_path / "a.s1p")
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+@pytest.mark.parametrize("width", [380, 1300])
+def test_the_report_loads_in_a_browser(finished, tmp_path, width):
+    import os
+
+    page = (finished("loop-91mm-matched") / "report.html").read_text(encoding="utf-8")
+    (tmp_path / "report.html").write_text(page, encoding="utf-8")
+    (tmp_path / "frame.html").write_text(
+        f'<iframe src="report.html" width={width} onload="d = this.contentDocument; document.title = JSON.stringify('
+        '[d.documentElement.scrollWidth, [...d.images].map(image => image.naturalWidth)])"></iframe>'
+    )
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "frame.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    page_width, image_widths = json.loads(re.search("<title>(.*)</title>", dom)[1])
+    assert page_width <= width
+    assert len(image_widths) >= 6
+    assert min(image_widths) > 100

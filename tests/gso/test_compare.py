@@ -1,0 +1,78 @@
+import csv
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from gso.compare import statistics
+from gso.compare.study import function_run_file
+from gso.compare.trial import Trials
+from gso.functions import thesis
+from gso.functions.benchmarks import benchmark
+
+COMMAND = ("compare", "--function", "rastrigin", "--dim", 4, "--strategies", "static:0.2,ga,mpso", "--evaluations", 600, "--trials", 6)
+
+
+def test_a_comparison_resumes_to_the_same_result_on_any_workers(gso_command, tmp_path):
+    summary = gso_command.json(*COMMAND, "--out", "a", "--workers", 1)
+    with (tmp_path / "a" / "trials.csv").open() as file:
+        values = [float(row["value"]) for row in csv.DictReader(file) if row["strategy"] == "mpso"]
+    row = summary["strategies"]["mpso"]
+    assert [row["mean"], row["std"], row["median"]] == pytest.approx([np.mean(values), np.std(values, ddof=1), np.median(values)])
+    log = tmp_path / "a" / "trials.jsonl"
+    log.write_bytes(log.read_bytes()[: log.stat().st_size // 2])
+    assert gso_command.json("resume", "a", "--workers", 2) == summary
+    assert "significant" in gso_command(*COMMAND, "--out", "a")
+    assert (tmp_path / "a" / "report.html").read_text(encoding="utf-8").count("<img") == 4
+
+
+def test_a_users_function_and_a_run_file(gso_command, root, tmp_path):
+    (tmp_path / "mine.py").write_text("def bowl(x):\n    return ((x - 2) ** 2).sum()\n")
+    small = ("--strategies", "auto", "--trials", 2, "--evaluations", 400)
+    assert "needs bounds" in gso_command("compare", "--function", "mine:bowl", "--dim", 2, *small, status=2)
+    summary = gso_command.json("compare", "--function", "mine:bowl", "--dim", 2, "--bounds", "-5:5", *small)
+    assert summary["strategies"]["auto"]["mean"] < 1e-4
+    assert gso_command.json("compare", root / "runs" / "loop-91mm.toml", *small)["objective"] == "s21_db"
+
+
+@pytest.mark.parametrize("peer", ["cma-es", "pymoo-ga", "pymoo-pso", "scipy-de"])
+def test_peers_run_on_the_same_budget(peer):
+    pytest.importorskip({"cma-es": "cma", "scipy-de": "scipy"}.get(peer, "pymoo"))
+    trials = Trials(function_run_file("shifted-sphere", 3, None).problem, 1503, 0.01)
+    record = trials.run(peer, 1)
+    assert record["value"] == trials.run(peer, 1)["value"] < 0.05
+    assert record["scores"][-1] == [0, record["value"]]
+
+
+def trials_of(values):
+    return [{"value": v, "scores": [[0, v]], "reached_at": None, "failures": 0} for v in values]
+
+
+def test_only_a_real_difference_is_called_significant():
+    noise = np.random.default_rng(0).normal(size=(3, 20))
+    summary = statistics.summarise({"a": trials_of(noise[0]), "b": trials_of(noise[1]), "c": trials_of(noise[2] + 9)})
+    assert {test["worse"] for test in summary["tests"] if test["significant"]} == {"c"}
+    assert "not significant" in summary["verdict"]
+    assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+def test_sinc():
+    x = np.random.default_rng(0).random((5, 7))
+    assert benchmark("sinc", 7).values(x) == pytest.approx(np.sinc(10 * (x - 0.3)).prod(axis=1))
+    assert benchmark("sinc-printed", 7).values(x) == pytest.approx(np.sinc((x - 0.3) / np.pi).prod(axis=1))
+
+
+def test_the_arrays_mask_is_attainable_within_the_bounds():
+    """A linear program over weights with conjugate symmetry, whose pattern is real."""
+    phases = np.pi * thesis.U[:, None] * (np.arange(50) + 0.5)
+    pattern = np.sqrt(thesis.ELEMENT_POWER)[:, None] * np.hstack([np.cos(phases), np.sin(phases)])
+    lobes, mask = pattern[1:], 0.999 * 10 ** (thesis.MASK_DB[1:] / 20)
+    found = linprog(
+        np.zeros(100), np.vstack([lobes, -lobes]), 25 * np.tile(mask, 2), pattern[:1], [25], [(0, 1)] * 50 + [(-0.25, 0.25)] * 50
+    )
+    half = found.x[:50] - 1j * found.x[50:]
+    weights = np.concatenate([half[::-1].conj(), half])
+    assert benchmark("array", None).values(weights.view(float)[None]) == pytest.approx([thesis.PERFECT_DB])
+    uniform = np.abs(np.exp(1j * np.pi * thesis.U[:, None] * np.arange(100)).mean(axis=1)) * np.sqrt(thesis.ELEMENT_POWER)
+    expected = 10 * np.log10(np.mean(np.maximum(uniform - 10 ** (thesis.MASK_DB / 20), 0) ** 2))
+    assert thesis.array_cost_db(np.tile([1.0, 0.0], (1, 100))) == pytest.approx([expected], abs=1e-3)
