@@ -21,12 +21,17 @@ def _least_distance_in_space(points: np.ndarray) -> float:
     first, second = np.triu_indices(len(points) - 1, 2)
     apart = second - first < len(points) - 2
     edges, first, second = np.diff(points, axis=0), first[apart], second[apart]
-    u, v, offset = edges[first], edges[second], points[first] - points[second]
+    return float(segment_distances(points[first], edges[first], points[second], edges[second]).min())
+
+
+def segment_distances(starts: np.ndarray, u: np.ndarray, other_starts: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Between each segment with vector `u` and its partner with vector `v`."""
+    offset = starts - other_starts
     uu, vv, uv, uw, vw = (np.vecdot(a, b) for a, b in ((u, u), (v, v), (u, v), (u, offset), (v, offset)))
     s = np.clip((uv * vw - vv * uw) / np.maximum(uu * vv - uv * uv, 1e-12 * uu * vv), 0, 1)
     t = np.clip((uv * s + vw) / vv, 0, 1)
     s = np.clip((uv * t - uw) / uu, 0, 1)
-    return float(np.linalg.norm(offset + s[:, None] * u - t[:, None] * v, axis=1).min())
+    return np.linalg.norm(offset + s[:, None] * u - t[:, None] * v, axis=1)
 
 
 def shortfall_m(outline: Outline, limits: Limits) -> float:

@@ -16,6 +16,7 @@ JOIN_FRACTION = 1e-3  # of a segment's length, as in NEC
 SHORTEST_IN_RADII = 2.0
 _TIP_RATIO = 4.0  # between successive elements towards a free end
 _TIP_ELEMENTS = 2
+_TIP_IN_RADII = 0.45
 _MARGIN = 1 + 1e-7  # keeps rounding from meshing mirror images differently
 _WIRE, _FIRST, _COUNT, _PARTS, _HEAD, _TAIL = range(6)
 _TOO_LONG = f"the wires are too long for this frequency: they need over {MAX_SEGMENTS:,} segments. Check the units"
@@ -43,14 +44,16 @@ def mesh_wires(
     gaps: np.ndarray,
     longest_m: float,
     refine: int,
+    grounded: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, float, float]:
     """The fields of a `Mesh`: elements of at most `longest_m`, finer at free ends, each then split in `refine`.
 
-    The segments in `gaps`, and neighbours with different entries in `kinds`, are never merged.
+    The segments in `gaps`, and neighbours with different entries in `kinds`, are never merged. If `grounded`,
+    an end at z = 0 is not free.
     """
     points, reach = _segment_ends(starts, ends, radii, segments)
     joined = first_within(points, reach, points)
-    plan, count = _plan(reach, joined, radii, segments, kinds, gaps, longest_m, refine)
+    plan, count = _plan(points, reach, joined, radii, segments, kinds, gaps, longest_m, refine, grounded)
     if count > MAX_SEGMENTS:
         raise ModelError(_TOO_LONG)
     return _cut(points, joined, radii, plan, count)
@@ -85,9 +88,9 @@ def _segment_ends(
 
 @helper
 def _tip_elements(free: bool, length: float, radius: float) -> int:
-    """Charge piles up at a free end, so elements shrink towards it."""
+    """Charge piles up at a free end, so elements shrink towards it, to about the size of the wire's end cap."""
     count = 0
-    while free and count < _TIP_ELEMENTS and length * _MARGIN >= _TIP_RATIO * SHORTEST_IN_RADII * radius:
+    while free and count < _TIP_ELEMENTS and length * _MARGIN >= _TIP_RATIO * _TIP_IN_RADII * radius:
         length /= _TIP_RATIO
         count += 1
     return count
@@ -95,6 +98,7 @@ def _tip_elements(free: bool, length: float, radius: float) -> int:
 
 @routine
 def _plan(
+    points: np.ndarray,
     reach: np.ndarray,
     joined: np.ndarray,
     radii: np.ndarray,
@@ -103,6 +107,7 @@ def _plan(
     gaps: np.ndarray,
     longest: float,
     refine: int,
+    grounded: bool,
 ) -> tuple[np.ndarray, int]:
     """A row for each run of segments that is cut as one, and the number of elements in all."""
     degree, pinned = np.empty(joined.size, np.int64), np.empty(kinds.size + 1, np.int64)
@@ -113,7 +118,8 @@ def _plan(
     for wire in range(radii.size):
         for step in range(segments[wire] + 1):
             joined[point] = joined[joined[point]]
-            degree[joined[point]] += 2 if 0 < step < segments[wire] else 1
+            on_ground = grounded and abs(points[point, 2]) <= reach[point]
+            degree[joined[point]] += (2 if 0 < step < segments[wire] else 1) + 2 * on_ground
             point += 1
 
     plan, runs, segment, elements = np.empty((kinds.size, 6), np.int64), 0, 0, 0

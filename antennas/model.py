@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 MAX_SEGMENTS = 50_000
+GROUND_KINDS = ("reflection", "perfect", "sommerfeld", "mininec")  # in the order of NEC's GN types
 
 
 class ModelError(ValueError):
@@ -16,10 +17,38 @@ class ModelError(ValueError):
 
 @dataclass(frozen=True)
 class Source:
-    """A voltage across one segment, which is also a port. `segment` counts from 0 over the whole model."""
+    """Peak volts across one segment, or amperes into it. It is also a port. Segments count from 0 over the model."""
 
     segment: int
-    volts: complex = 1.0
+    value: complex = 1.0
+    is_current: bool = False
+
+
+@dataclass(frozen=True)
+class PlaneWave:
+    """Arriving from (θ, φ), with its field turned from θ̂ towards φ̂ by the polarisation angle. The field is peak."""
+
+    theta_deg: float
+    phi_deg: float
+    polarisation_deg: float = 0.0
+    field_v_per_m: float = 1.0
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The half space below z = 0: "perfect", "reflection", "sommerfeld", or "mininec" (perfect but for patterns)."""
+
+    kind: str
+    permittivity: float = 1.0
+    conductivity_s_per_m: float = 0.0
+    radials: int = 0
+    screen_radius_m: float = 0.0
+    screen_wire_radius_m: float = 0.0
+    joins_wires: bool = True  # whether a wire that ends on the ground is connected to it
+
+    def __post_init__(self) -> None:
+        if self.kind not in GROUND_KINDS or not self.permittivity >= 1 or not self.conductivity_s_per_m >= 0:
+            raise ModelError(f"a ground is one of {', '.join(GROUND_KINDS)}, with ε ≥ 1 and σ ≥ 0")
 
 
 @dataclass(frozen=True)
@@ -33,6 +62,7 @@ class Load:
     reactance_ohm: float = 0.0
     parallel: bool = False
     per_metre: bool = False
+    coil_q: float = 0.0  # puts a resistance of Q·ωL across a parallel circuit
 
 
 @dataclass(frozen=True)
@@ -85,6 +115,8 @@ class WireModel:
     tags: np.ndarray | None = None
     title: str = ""
     networks: tuple[Network | Line, ...] = ()
+    ground: Ground | None = None
+    waves: tuple[PlaneWave, ...] = ()
 
     def __post_init__(self) -> None:
         # One memory layout means one compiled version of each kernel.
@@ -115,6 +147,17 @@ class WireModel:
     @property
     def lengths(self) -> np.ndarray:
         return np.linalg.norm(self.ends - self.starts, axis=1)
+
+    @property
+    def segment_vectors(self) -> np.ndarray:
+        """One row for each wire."""
+        return (self.ends - self.starts) / self.segments[:, None]
+
+    @cached_property
+    def segment_centres(self) -> np.ndarray:
+        wires = np.repeat(np.arange(len(self.radii)), self.segments)
+        steps = np.arange(len(wires)) - (np.cumsum(self.segments) - self.segments)[wires] + 0.5
+        return self.starts[wires] + steps[:, None] * self.segment_vectors[wires]
 
     def address(self, segment: int) -> tuple[int, int]:
         """The tag and segment number by which a NEC card names `segment`."""

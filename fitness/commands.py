@@ -1,11 +1,16 @@
 """The physics commands, which reach `gso` through entry points. Each loads its physics only when it runs."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gso.cli.output import JsonFlag, answer
+from gso.monitor import Monitor
+
+JobFile = Annotated[Path, typer.Argument(metavar="FILE", help="A TOML file; `gso init` lists examples.")]
+JobFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="By default under out/ beside the file.")]
 
 
 def simulate(
@@ -14,9 +19,34 @@ def simulate(
         list[str] | None, typer.Option(metavar="F", help='Such as "480 MHz", in place of the deck\'s own. Repeatable.')
     ] = None,
     refine: Annotated[int, typer.Option(min=1, max=16, metavar="N", help="Use N times as many elements.")] = 1,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a Touchstone file and a report there.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Solve a NEC deck: impedances, S-parameters and gain."""
-    from fitness.deck import results
+    with Monitor() as monitor:
+        from fitness.deck import results
 
-    answer(results.simulate_deck(deck, frequency or [], refine), as_json, results.show)
+        result = results.simulate_deck(deck, frequency or [], refine, out, monitor)
+    answer(result, as_json, results.show)
+
+
+def _job(module: str, function: str, file: Path, out: Path | None, as_json: bool) -> None:
+    with Monitor() as monitor:
+        loaded = import_module(f"fitness.{module}")
+        result = getattr(loaded, function)(file, out, monitor)
+    answer(result, as_json, loaded.show)
+
+
+beam = typer.Typer(help="Power beams: tapers, efficiency bounds, focusing.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@beam.command()
+def taper(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
+    """Efficiency and exposure of aperture tapers."""
+    _job("beam.taper_report", "design_tapers", file, out, as_json)
+
+
+@beam.command()
+def bound(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
+    """The most efficiency between two arrays."""
+    _job("beam.array_report", "bound_arrays", file, out, as_json)

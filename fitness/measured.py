@@ -30,7 +30,7 @@ def add_measurement(folder: Path, file: Path) -> dict[str, Any]:
         name: {"frequencies_hz": network.f[rows], "levels_db": 20 * np.log10(np.abs(network.s[rows, :ports, 0].T) + 1e-12)}
         for name, network, rows in (("predicted", predicted, slice(None)), ("measured", measured, shared))
     }
-    expected, found = (_dip_hz(curve["frequencies_hz"], curve["levels_db"][0]) for curve in curves.values())
+    expected, found = (dip_hz(curve["frequencies_hz"], curve["levels_db"][0]) for curve in curves.values())
     shift = None if expected is None or found is None else found - expected
     finding = "S11 has no dip inside the range that both cover, so no shift in resonance can be given."
     if expected and found and shift is not None:
@@ -57,7 +57,7 @@ def measured_sections(folder: Path) -> list[Section]:
     return [section]
 
 
-def _dip_hz(frequencies_hz: np.ndarray, s11_db: np.ndarray) -> float | None:
+def dip_hz(frequencies_hz: np.ndarray, s11_db: np.ndarray) -> float | None:
     """Between samples, by a parabola through the reflected power."""
     deepest = int(s11_db.argmin())
     if deepest in (0, len(s11_db) - 1):

@@ -10,10 +10,10 @@ import skrf
 
 from gso.errors import InputError
 from gso.files import read_text, write_atomically
+from gso.tables import is_number, split_numbers
 from gso.units import plain
 
 MAX_FILE_BYTES = 200_000_000
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def write_touchstone(path: Path, frequencies_hz: np.ndarray, s: np.ndarray, reference_ohm: float) -> None:
@@ -51,9 +51,8 @@ def _tidy(text: str, path: Path) -> str:
             started = True
             lines.append(re.sub(r"(?<=\d),(?=\d)", ".", line).replace(";", " "))
         elif line and started:
-            spaced = re.search(r"[^,\s][;\s]+[^,\s]", line)
-            fields = re.split(r"[;\s]+", line.replace(",", ".")) if spaced else re.split(r"\s*,\s*", line)
-            if wrong := [field for field in fields if not re.fullmatch(_NUMBER, field)]:
+            fields = split_numbers(raw.split("!")[0])
+            if wrong := [field for field in fields if not is_number(field)]:
                 raise InputError(f"{path}, line {number}: {wrong[0]!r:.40} is not a number")
             lines.append(" ".join(fields))
     if not any(line.startswith("#") for line in lines):

@@ -4,6 +4,7 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -74,6 +75,17 @@ class Monitor:
             share = f"{100 * completed / self._total:.0f} %"
             say(f"{self._title}: " + ", ".join(filter(None, [share, text, f"{left:.0f} s left" * (left >= 1)])))
             self._next = now + _LOG_INTERVAL_S
+
+    def optimise(self, title: str, optimizer: Any, evaluate: Callable[[Any], Any]) -> Any:
+        """Run a short search that needs no checkpoints, and return its result."""
+        self.begin(title, optimizer.budget)
+        while not optimizer.done:
+            outcomes = evaluate(optimizer.ask())
+            self.check_interrupt()
+            optimizer.tell(outcomes)
+            if self.due():
+                self.update(optimizer.evaluations)
+        return optimizer.result
 
     def status(self, text: str) -> None:
         self._end_bar()

@@ -34,6 +34,9 @@ class Stage:
             return f"{self.metric} ≤ {self.at_most:g}"
         return f"{self.metric} ≥ {self.at_least:g}" + (f", ≤ {self.at_most:g}" if self.at_most < math.inf else "")
 
+    def met_by(self, value: float) -> bool:
+        return bool(self.at_least <= value <= self.at_most)
+
     def excess(self, values: np.ndarray) -> np.ndarray:
         if self.at_least == -math.inf:
             return values - self.at_most
@@ -74,6 +77,14 @@ class Goal:
         if score.real:
             return str(self.stages[self.passed(score)])
         return f"{'most' if self.maximize else 'least'} {self.objective}"
+
+    def only_just_met(self, metrics: Mapping[str, float], finer: Mapping[str, float]) -> list[str]:
+        """Warnings for the stages that `metrics` meet, and those from a finer mesh do not."""
+        return [
+            f"{stage} is only just met: a finer mesh gives {finer[stage.metric]:.4g}"
+            for stage in self.stages
+            if stage.metric in metrics and stage.met_by(metrics[stage.metric]) and not stage.met_by(finer[stage.metric])
+        ]
 
     def graded_metric(self, score: complex) -> str:
         return self.stages[self.passed(score)].metric if score.real and self.stages else self.objective

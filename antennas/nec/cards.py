@@ -1,51 +1,81 @@
-"""Splitting a deck's text into cards."""
+"""Splitting a deck's text into cards and fields, in the dialects that people write."""
 
 import codecs
-import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from antennas.model import ModelError
+from antennas.nec.expressions import MAX_LENGTH, UNITS, evaluate
 
 MAX_DECK_BYTES = 10_000_000
-_FIELD_SEPARATOR = re.compile(r"\s*,\s*|\s+")
+_COMMENT = re.compile(r"['!‘’]|//|#(?!\d)")
+_DECIMAL_COMMAS = re.compile(r"(?=.*\d,\d)(?:[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?(?:[\s;]+|$)){5,}")
 
 
 @dataclass(frozen=True)
 class Card:
     name: str
-    text: str
+    text: str  # what follows the name, without its comment
     place: str
+    offset: int  # of `text` in the deck
 
-    @property
+    @cached_property
     def fields(self) -> list[str]:
-        text = self.text.strip().removeprefix(",").strip()
-        return _FIELD_SEPARATOR.split(text) if text else []
+        """Commas and blanks both separate, but not inside brackets or about an operator that stands apart."""
+        text = self.text.strip().removeprefix(",").strip()[: 10 * MAX_LENGTH]
+        if _DECIMAL_COMMAS.fullmatch(text):
+            raise self.error("its commas may be decimal commas or separators; write decimal points")
+        text = re.sub(r"\s+(?=[*/^]|[-+]\s)|(?<=[-+*/^(])\s+", "", re.sub(r"\s+", " ", text))
+        fields: list[str] = []
+        depth = 0
+        for piece, separator in re.findall(r"([^,; ]*)( ?[,;] ?| |$)", text)[:-1]:
+            if depth > 0:
+                fields[-1] += piece
+            else:
+                fields.append(piece)
+            depth += piece.count("(") - piece.count(")")
+            if depth > 0:
+                fields[-1] += separator
+        return fields
 
     def error(self, cause: str) -> ModelError:
         return ModelError(f"{self.place}: {self.name} card: {cause}")
 
-    def numbers(self, count: int) -> list[float]:
-        """The first `count` fields; as in NEC, missing ones are zero."""
-        values = []
-        for position, text in enumerate(self.fields[:count], 1):
-            try:
-                values.append(float(text or 0))
-            except ValueError:
-                values.append(math.nan)
-            if not math.isfinite(values[-1]):
-                raise self.error(f"field {position}, {text!r}, is not a number")
-        return values + [0.0] * (count - len(values))
+    def texts(self, symbols: Mapping[str, float]) -> list[str]:
+        """The fields, with a unit that stands apart joined to its number."""
+        texts: list[str] = []
+        for field in self.fields:
+            if texts and field.lower() in UNITS and field.lower() not in symbols:
+                texts[-1] += " " + field
+            else:
+                texts.append(field)
+        return texts
 
-    def whole(self, value: float, meaning: str) -> int:
-        if value != int(value) or abs(value) > 1e9:
-            raise self.error(f"{meaning} must be a whole number, not {value:g}")
-        return int(value)
+    def value(self, text: str, symbols: Mapping[str, float]) -> float:
+        try:
+            return evaluate(text or "0", symbols)
+        except ValueError as error:
+            raise self.error(f"cannot read {text.strip()!r:.60}: {error}") from None
+
+    def assignments(self) -> Iterator[tuple[str, str, tuple[int, int]]]:
+        """An SY card's names in lower case, their expressions, and where in the deck each expression stands."""
+        names = list(re.finditer(r"(?<!\w)([^\W\d]\w*)\s*=", self.text))
+        if self.text[: names[0].start() if names else None].strip(", \t"):
+            raise self.error("write it like SY length = 2*width")
+        for name, following in zip(names, [*names[1:], None], strict=False):
+            written = self.text[name.end() : following.start() if following else None]
+            expression, begin = written.strip(",; \t"), self.offset + name.end()
+            if not expression:
+                raise self.error(f"{name[1]} has no value")
+            begin += written.index(expression)
+            yield name[1].lower(), expression, (begin, begin + len(expression))
 
 
-def deck_text(path: Path) -> str:
+def deck_text(path: Path) -> tuple[str, str]:
+    """The text, and the encoding that gives its bytes back."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_DECK_BYTES + 1)
@@ -53,19 +83,24 @@ def deck_text(path: Path) -> str:
         raise ModelError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_DECK_BYTES:
         raise ModelError(f"{path}: a deck may be {MAX_DECK_BYTES // 10**6} MB at most")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
+    encoding = "utf-8"
+    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
+        encoding = "utf-16-le"
+    elif data.startswith((codecs.BOM_UTF16_BE, b"\0")):
+        encoding = "utf-16-be"
     try:
-        return data.decode("utf-8-sig")
+        return data.decode(encoding), encoding
     except UnicodeDecodeError:
-        return data.decode("latin-1")  # only comments can hold such bytes
+        return data.decode("latin-1"), "latin-1"
 
 
 def split_cards(text: str, origin: str) -> Iterator[Card]:
-    for number, raw in enumerate(re.split(r"\r\n|\r|\n", text.split("\x1a")[0]), 1):
-        line = raw.strip()
-        if line and line[0] not in "'#!":
-            name, rest = line[:2].upper(), line[2:]
-            yield Card(name, rest if name in ("CM", "CE") else re.split(r"['!]", rest)[0], f"{origin}, line {number}")
-            if name == "EN":
-                return
+    for number, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n|\r|\n|$)", text.split("\x1a")[0]), 1):
+        line = match[1].lstrip("\ufeff \t\xa0")
+        if not line.strip(",; \t\xa0\x0c\0") or line[0] in "#*" or _COMMENT.match(line):
+            continue
+        name, rest = line[:2].upper(), line[2:]
+        rest = rest if name in ("CM", "CE") else _COMMENT.split(rest, 1)[0]
+        yield Card(name, rest, f"{origin}, line {number}", match.end(1) - len(line) + 2)
+        if name == "EN":
+            return

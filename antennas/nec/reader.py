@@ -1,119 +1,170 @@
-"""Reading a NEC-2 deck into a wire model."""
+"""Reading a NEC-2 deck. A card that cannot be honoured is refused by name and line."""
 
 import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from antennas.model import MAX_SEGMENTS, Conductor, Load, ModelError, Network, Source, WireModel
+from antennas.model import Conductor, Load, ModelError, PlaneWave, Source, WireModel
+from antennas.nec import geometry
 from antennas.nec.cards import Card, deck_text, split_cards
+from antennas.nec.controls import MAX_FREQUENCIES, Controls, NearField, Pattern
 
-MAX_FREQUENCY_STEPS = 100_000
 _DEFAULT_FREQUENCY_HZ = 299.8e6
-_NO_EFFECT = ("CM", "CE", "XQ", "EN", "EK", "PT", "PQ")  # they steer NEC's printing or its kernel
+_MOST_RUNS = 200
+# These steer NEC's printing, plotting or approximations. GD only matters to RP modes that are refused.
+_NO_EFFECT = ("CM", "CE", "EN", "EK", "KH", "PT", "PQ", "PL", "PS", "ZO", "Z0", "GD")
+_GROUPS = {"EX": "sources", "LD": "loads", "TL": "networks", "NT": "networks", "GN": "ground", "FR": "frequencies"}
+_EXECUTING = ("XQ", "RP", "NE", "NH")
+_REFUSED = {"SP": "surface patches", "SM": "surface patches", "SC": "surface patches", "GF": "Green's function files", "WG": "Green's function files", "NX": "several structures in a deck", "CP": "coupling tables"}  # fmt: skip
+
+
+@dataclass(eq=False)
+class Run:
+    """One solution that a deck asks for."""
+
+    model: WireModel
+    patterns: list[Pattern] = field(default_factory=list)
+    near_fields: list[NearField] = field(default_factory=list)
+
+
+@dataclass
+class Deck:
+    runs: list[Run]
+    notes: list[str]
 
 
 def read_nec(path: str | os.PathLike[str]) -> WireModel:
-    """Read a deck. A card that cannot be honoured raises `ModelError` with its name and line."""
-    return parse_nec(deck_text(Path(path)), str(path))
+    """Read a deck's model. If the deck changes it between solutions, this is the first, with a warning."""
+    return parse_nec(deck_text(Path(path))[0], str(path))
 
 
 def parse_nec(text: str, origin: str = "deck") -> WireModel:
-    deck = _Deck()
-    for card in split_cards(text, origin):
-        if card.name == "CM" and not deck.title:
-            deck.title = card.text.strip()
-        if card.name not in _NO_EFFECT:
-            handler = getattr(deck, f"card_{card.name}", None)
-            if handler is None:
-                raise ModelError(f"{card.place}: {card.name!r} is not a card that can be simulated")
-            handler(card)
-    if not deck.wires:
-        raise ModelError(f"{origin}: the deck has no wires (GW cards)")
-    return deck.model()
+    models = [run.model for run in read_cards(split_cards(text, origin), origin).runs]
+    parts = [(m.sources, m.waves, m.loads, m.conductors, m.networks, m.ground) for m in models]
+    alike = [model for model, own in zip(models, parts, strict=True) if own == parts[0]]
+    if len(alike) < len(models):
+        warnings.warn(f"{origin} changes its model between solutions; this is the first", stacklevel=3)
+    return replace(models[0], frequencies_hz=tuple(f for model in alike for f in model.frequencies_hz))
 
 
-class _Deck:
-    def __init__(self) -> None:
-        self.title = ""
-        self.wires: list[list[float]] = []
-        self.segment_tags: list[int] = []
-        self.sources: list[Source] = []
-        self.loads: list[Load] = []
-        self.conductors: list[Conductor] = []
-        self.networks: list[Network] = []
-        self.frequencies: list[float] = []
+def read_deck(path: Path) -> Deck:
+    return read_cards(split_cards(deck_text(path)[0], str(path)), str(path))
 
-    def model(self) -> WireModel:
-        wires = np.array(self.wires)
-        return WireModel(
-            wires[:, 2:5],
-            wires[:, 5:8],
-            wires[:, 8],
-            wires[:, 1],
-            tuple(self.sources),
-            tuple(self.loads),
-            tuple(self.conductors),
-            tuple(self.frequencies or [_DEFAULT_FREQUENCY_HZ]),
-            wires[:, 0].astype(int),
-            self.title, tuple(self.networks),
-        )
 
-    def segments(self, card: Card, tag: float, first: float, last: float) -> tuple[int, ...]:
-        tag, first, last = (card.whole(value, "a tag or segment") for value in (tag, first, last))
-        tagged = [index for index, own in enumerate(self.segment_tags) if tag in (0, own)]
-        if not tagged:
-            raise card.error(f"no wire has tag {tag}")
-        if first == last == 0:
-            return tuple(tagged)
-        if not 1 <= first <= (last or first) <= len(tagged):
-            raise card.error(f"tag {tag} has segments 1 to {len(tagged)}, not {first} to {last or first}")
-        return tuple(tagged[first - 1 : last or first])
+def read_cards(cards: Iterable[Card], origin: str, overrides: Mapping[str, float] | None = None) -> Deck:
+    """`overrides` replace the values of SY symbols, by their names in lower case."""
+    reader = _Reader(origin)
+    for card in cards:
+        if card.name == "SY":
+            for name, expression, _ in card.assignments():
+                given = (overrides or {}).get(name)
+                reader.symbols[name] = card.value(expression, reader.symbols) if given is None else given
+        elif card.name == "CM" and not reader.title:
+            reader.title = card.text.strip().lstrip(", ")
+        elif card.name not in _NO_EFFECT:
+            reader.read(card)
+    return reader.finish()
 
-    def card_GW(self, card: Card) -> None:
-        values = card.numbers(9)
-        tag, count = card.whole(values[0], "the tag"), card.whole(values[1], "the number of segments")
-        if not 0 < count <= MAX_SEGMENTS - len(self.segment_tags):
-            raise card.error(f"a wire needs at least one segment, and a deck may have {MAX_SEGMENTS:,} at most")
-        if values[8] <= 0 or values[2:5] == values[5:8]:
-            raise card.error("a wire needs a positive radius and two different ends")
-        self.wires.append(values)
-        self.segment_tags += [tag] * count
 
-    def card_GE(self, card: Card) -> None:
-        if card.numbers(1)[0]:
-            raise card.error("only free space (GE 0) can be simulated")
+class _Reader:
+    """As in NEC, cards of one kind add up until a solution, and the first one after it starts afresh."""
 
-    def card_EX(self, card: Card) -> None:
-        kind, tag, segment, _, real, imaginary = card.numbers(6)
-        if kind != 0 or segment == 0:
-            raise card.error("give a voltage source (type 0) on one segment")
-        self.sources.append(Source(self.segments(card, tag, segment, segment)[0], complex(real, imaginary) or 1.0))
+    def __init__(self, origin: str) -> None:
+        self.symbols: dict[str, float] = {}
+        self.title, self._origin, self._geometry, self._joins_ground = "", origin, geometry.Geometry(), False
+        self._controls: Controls | None = None
+        self._settled: dict[str, list[Any]] = {group: [] for group in _GROUPS.values()}
+        self._pending: dict[str, list[Any]] = {}
+        self._pending_cards: list[Card] = []
+        self._runs: list[Run] = []
+        self._notes: list[str] = []
 
-    def card_LD(self, card: Card) -> None:
-        kind, tag, first, last, *values = card.numbers(7)
-        segments = self.segments(card, tag, first, last)
-        if kind in (0, 1):
-            self.loads.append(Load(segments, values[0], values[1], values[2], parallel=kind == 1))
-        elif kind == 4:
-            self.loads.append(Load(segments, values[0], reactance_ohm=values[1]))
-        elif kind == 5 and values[0] > 0:
-            self.conductors.append(Conductor(values[0], None if tag == first == last == 0 else segments))
+    def read(self, card: Card) -> None:
+        if card.name in geometry.FIELDS or card.name == "GE":
+            texts, count = card.texts(self.symbols), geometry.FIELDS.get(card.name, 1)
+            values = [card.value(text, self.symbols) for text in [*texts, *[""] * count][:count]]
+            if card.name == "GE":
+                self._joins_ground = values[0] > 0
+            elif self._controls:
+                raise card.error("geometry must come before the sources, loads and other control cards")
+            else:
+                self._geometry.apply(card, values)
+                if card.name == "GS" and any(values[:2]):
+                    self._notes.append(f"{card.place}: as in NEC-2, GS scales all wires so far; xnec2c would scale only these tags")
+        elif card.name in _GROUPS:
+            group = self._pending.setdefault(_GROUPS[card.name], [])
+            group += self._parse(card)
+            self._pending_cards.append(card)
+            if len(group) > MAX_FREQUENCIES:
+                raise card.error(f"a deck may have {MAX_FREQUENCIES:,} of these at most")
+        elif card.name in _EXECUTING:
+            self._execute(card)
+        elif card.name in _REFUSED:
+            raise card.error(f"{_REFUSED[card.name]} cannot be simulated")
         else:
-            raise card.error("give type 0, 1 or 4, or type 5 with a positive conductivity")
+            raise ModelError(f"{card.place}: {card.name!r} is not a NEC-2 card that can be simulated; comments start with CM")
 
-    def card_NT(self, card: Card) -> None:
-        values = card.numbers(10)
-        first, second = (self.segments(card, tag, segment, segment)[0] for tag, segment in (values[:2], values[2:4]))
-        self.networks.append(Network(first, second, *(complex(*values[at : at + 2]) for at in (4, 6, 8))))
+    def finish(self) -> Deck:
+        self._start_controls()
+        if self._runs and self._pending:
+            for card in self._pending_cards:
+                self._notes.append(f"{card.place}: the {card.name} card follows the last solution, so NEC ignores it; here it applies")
+            self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
+            self._runs[-1].model = self._model()
+        elif not self._runs:
+            self._settled |= self._pending
+            self._runs.append(Run(self._model()))
+        if self._joins_ground and not self._settled["ground"]:
+            self._notes.append(f"{self._origin}: GE asks for a ground but no GN card gives one, so this is free space")
+        return Deck(self._runs, self._notes)
 
-    def card_FR(self, card: Card) -> None:
-        kind, count, _, _, start, step = card.numbers(6)
-        if not 0 <= count <= MAX_FREQUENCY_STEPS - len(self.frequencies):
-            raise card.error(f"a deck may have {MAX_FREQUENCY_STEPS:,} frequencies at most")
-        steps = np.arange(max(card.whole(count, "the number of steps"), 1))
-        with np.errstate(over="ignore"):
-            megahertz = start * step**steps if kind == 1 else start + step * steps
-        if not ((megahertz > 0) & (megahertz < 1e12)).all():
-            raise card.error("frequencies must be positive and finite")
-        self.frequencies += (megahertz * 1e6).tolist()
+    def _parse(self, card: Card) -> list[Any]:
+        self._start_controls()
+        if card.name in ("LD", "TL", "NT") and card.fields[card.name != "LD" :][:1] == ["-1"]:  # clears its group
+            self._pending[_GROUPS[card.name]].clear()
+            return []
+        return getattr(self._controls, card.name.lower())(card)
+
+    def _execute(self, card: Card) -> None:
+        requests = self._parse(card)
+        if self._runs and not self._settled["sources"]:  # that solution had nothing to solve, so it waits for this one
+            self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
+            self._runs[-1].model = self._model()
+        elif self._pending or not self._runs:
+            if len(self._runs) >= _MOST_RUNS:
+                raise card.error(f"a deck may ask for {_MOST_RUNS} different solutions at most")
+            self._settled |= self._pending
+            self._runs.append(Run(self._model()))
+        self._pending, self._pending_cards = {}, []
+        (self._runs[-1].patterns if card.name in ("XQ", "RP") else self._runs[-1].near_fields).extend(requests)
+
+    def _start_controls(self) -> None:
+        if self._controls is None:
+            self._geometry.require_complete()
+            if not self._geometry.wires:
+                raise ModelError(f"{self._origin}: the deck has no wires (GW cards) before its other cards")
+            table = np.array(self._geometry.wires, float)
+            columns = (table[:, part] for part in (geometry.START, geometry.END, geometry.RADIUS, geometry.COUNT))
+            self._wires = WireModel(*columns, tags=table[:, geometry.TAG].astype(int), title=self.title)  # type: ignore[arg-type, misc]
+            self._controls = Controls(self._wires, self.symbols)
+
+    def _model(self) -> WireModel:
+        def of(group: str, kind: type) -> tuple[Any, ...]:
+            return tuple(item for item in self._settled[group] if isinstance(item, kind))
+
+        ground = [None, *self._settled["ground"]][-1]
+        return replace(
+            self._wires,
+            sources=of("sources", Source),
+            waves=of("sources", PlaneWave),
+            loads=of("loads", Load),
+            conductors=of("loads", Conductor),
+            networks=of("networks", object),
+            frequencies_hz=of("frequencies", float) or (_DEFAULT_FREQUENCY_HZ,),
+            ground=ground and replace(ground, joins_wires=self._joins_ground),
+        )

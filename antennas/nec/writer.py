@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from antennas.model import Line, Load, Network, WireModel
+from antennas.model import GROUND_KINDS, Line, Load, Network, WireModel
 
 
 def write_nec(model: WireModel, path: str | os.PathLike[str]) -> None:
@@ -21,15 +21,20 @@ def format_nec(model: WireModel) -> str:
         model.wire_tags, model.segments, model.starts, model.ends, model.radii, strict=True
     ):
         lines.append(_card("GW", tag, count, *start, *end, radius))
-    lines.append("GE 0")
+    ground = model.ground
+    lines.append(_card("GE", bool(ground and ground.joins_wires)))
+    if ground:
+        soil = ground.permittivity, ground.conductivity_s_per_m, ground.screen_radius_m, ground.screen_wire_radius_m
+        lines.append(_card("GN", GROUND_KINDS.index(ground.kind), ground.radials, 0, 0, *soil))
     for conductor in model.conductors:
         lines += [_card("LD", 5, *span, conductor.conductivity_s_per_m) for span in _spans(conductor.segments)]
     for load in model.loads:
         lines += _load_cards(load)
     lines += [_network_card(model, network) for network in model.networks]
     for source in model.sources:
-        volts = complex(source.volts)
-        lines.append(_card("EX", 0, *model.address(source.segment), 0, volts.real, volts.imag))
+        value = complex(source.value)
+        lines.append(_card("EX", 6 * source.is_current, *model.address(source.segment), 0, value.real, value.imag))
+    lines += [_card("EX", 1, 1, 1, 0, wave.theta_deg, wave.phi_deg, wave.polarisation_deg) for wave in model.waves]
     for card in _frequency_cards(np.array(model.frequencies_hz) / 1e6):
         lines += [card, "XQ"]
     return "\n".join([*lines, "EN", ""])
@@ -52,7 +57,9 @@ def _load_cards(load: Load) -> Iterator[str]:
     for span in _spans(load.segments):
         if load.reactance_ohm:
             yield _card("LD", 4, *span, 0, load.reactance_ohm)
-        if load.resistance_ohm or load.inductance_h or load.capacitance_f:
+        if load.coil_q:
+            yield _card("LD", 6, *span, load.coil_q, load.inductance_h, load.capacitance_f)
+        elif load.resistance_ohm or load.inductance_h or load.capacitance_f:
             kind = load.parallel + 2 * load.per_metre
             yield _card("LD", kind, *span, load.resistance_ohm, load.inductance_h, load.capacitance_f)
 

@@ -52,4 +52,4 @@ def _with_terminal(model: WireModel, radius_m: float, number: int) -> WireModel:
 def broadside_gain_dbi(rig: Rig, build: Build, values: np.ndarray, frequency_hz: float) -> float:
     """The power gain of the transmitter alone along its axis, with the loss in its parts."""
     model = loaded_model(rig, build, values, np.eye(3, 4)[None], frequency_hz)
-    return float(Solver(model, np.inf, rig.refine).solution(frequency_hz, np.ones(1)).gain_dbi(0, 0))
+    return float(Solver(model, np.inf, rig.refine).solve(frequency_hz)[1].gain_dbi(0, 0))

@@ -40,10 +40,10 @@ def split_statistic(metric: str) -> tuple[str, str]:
     return (statistic, quantity) if statistic in ("worst", "mean") else ("", metric)
 
 
-def over_conditions(statistic: str, quantity: str, values: np.ndarray) -> np.ndarray:
+def over_conditions(statistic: str, quantity: str, values: np.ndarray, worst_is_largest: bool = False) -> np.ndarray:
     """Reduce (builds, placements, frequencies). The mean of a level in decibels is that of its power."""
     if statistic == "worst":
-        return values.max(axis=(1, 2)) if quantity in QUANTITIES and QUANTITIES[quantity][1] else values.min(axis=(1, 2))
+        return values.max(axis=(1, 2)) if worst_is_largest else values.min(axis=(1, 2))
     if statistic == "mean" and "_db" in quantity:
         return 10 * np.log10((10 ** (values / 10)).mean(axis=(1, 2)))
     return values.mean(axis=(1, 2)) if statistic else values[:, 0, 0]

@@ -33,6 +33,10 @@ class LinkProblem:
 
     def __init__(self, settings: LinkSettings) -> None:
         self.settings, self.rig = settings, Rig.for_search(settings)
+        if settings.link.solver == "strip":
+            from fitness.link.strips import as_strips
+
+            self.rig = as_strips(self.rig, min(self.rig.step_m / 2, 12 * settings.wire.radius))
         self.limits = [settings.limits(shape) for shape in settings.shapes.values()]
         self.prefixes = ["", "receiver_"][: len(self.limits)]
         self.families = []
@@ -193,8 +197,9 @@ class LinkProblem:
         for name in self._wanted:
             statistic, quantity = metrics.split_statistic(name)
             if quantity in metrics.QUANTITIES:
-                every = metrics.QUANTITIES[quantity][0](s if statistic else s[:, :1, :1])
-                measured[name] = metrics.over_conditions(statistic, quantity, every)
+                function, worst_is_largest = metrics.QUANTITIES[quantity]
+                every = function(s if statistic else s[:, :1, :1])
+                measured[name] = metrics.over_conditions(statistic, quantity, every, worst_is_largest)
             elif quantity == "gain_dbi":
                 measured[name] = metrics.over_conditions(statistic, quantity, responses[:, None, gains_at : gains_at + self._gains])
             elif name == "bandwidth_hz":

@@ -22,7 +22,7 @@ def sections(folder: Path) -> list[Section]:
     details = read_json(folder / DETAILS)
     shapes = [_shape(loop, details["radius_m"]) for loop in details["loops"]]
     curves = [_band(details), _currents(details), _range(details)]
-    return [*shapes, *measured_sections(folder), *curves, *_placements(details), *_tolerance(details["tolerance"]), *_printed_score(folder)]
+    return [*shapes, *measured_sections(folder), *curves, *_second_opinion(details["second_opinion"]), *_placements(details), *_tolerance(details["tolerance"]), *_printed_score(folder)]
 
 
 def draw_loop(axes: Any, loop: dict[str, Any], radius_m: float) -> None:
@@ -41,16 +41,19 @@ def draw_loop(axes: Any, loop: dict[str, Any], radius_m: float) -> None:
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
 
 
+def _draw_levels(axes: Any, frequencies_hz: list[float], curves: dict[str, Any]) -> None:
+    for (name, levels), line in zip(curves.items(), ("-", "--"), strict=True):
+        axes.plot(np.array(frequencies_hz) / 1e6, levels["s11_db"], line, color=COLOURS[1], label=f"S11, {name}")
+        axes.plot(np.array(frequencies_hz) / 1e6, levels["s21_db"], line, color=COLOURS[0], label=f"S21, {name}")
+    axes.set(xlabel="frequency (MHz)", ylabel="dB", ylim=(max(axes.get_ylim()[0], -60), 1))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+
+
 def draw_band(axes: Any, details: dict[str, Any]) -> None:
-    megahertz = np.array(details["frequencies_hz"]) / 1e6
-    for (name, levels), line in zip(details["sweep"].items(), ("-", "--"), strict=True):
-        axes.plot(megahertz, levels["s11_db"], line, color=COLOURS[1], label=f"S11, {name}")
-        axes.plot(megahertz, levels["s21_db"], line, color=COLOURS[0], label=f"S21, {name}")
+    _draw_levels(axes, details["frequencies_hz"], details["sweep"])
     axes.axvline(details["frequency_hz"] / 1e6, color=GREY, linewidth=0.8)
     if details["band_hz"]:
         axes.axvspan(*np.array(details["band_hz"]) / 1e6, color=GREY, alpha=0.15, linewidth=0)
-    axes.set(xlabel="frequency (MHz)", ylabel="dB", ylim=(max(axes.get_ylim()[0], -60), 1))
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
 
 
 def _shape(loop: dict[str, Any], radius_m: float) -> Section:
@@ -88,6 +91,19 @@ def _range(details: dict[str, Any]) -> Section:
         axes.set(xlabel="distance (mm)", ylabel="%", ylim=(0, 100))
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
     return section
+
+
+def _second_opinion(opinion: dict[str, Any] | None) -> list[Section]:
+    if not opinion:
+        return []
+    wire, strip = (opinion[name]["resonance_hz"] for name in ("wire", "strip"))
+    text = "A surface solver on a strip four radii wide, with a feed gap of no width."
+    if wire and strip:
+        text += f" It resonates at {strip / 1e6:.5g} MHz, {100 * (strip / wire - 1):+.2f} % from the wire's {wire / 1e6:.5g} MHz."
+    section = Section("A second opinion", text)
+    with section.plot() as axes:
+        _draw_levels(axes, opinion["frequencies_hz"], {name: opinion[name] for name in ("wire", "strip")})
+    return [section]
 
 
 def _placements(details: dict[str, Any]) -> list[Section]:

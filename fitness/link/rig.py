@@ -66,11 +66,11 @@ class Rig:
         for build, placement in zip(*np.nonzero(np.isnan(y[..., 0, 0]).any(axis=2)), strict=True):
             solver = Solver(self.bare_model(builds[build], poses[placement]), np.inf, self.refine)
             y[build, placement] = [solver.admittance(frequency) for frequency in frequencies_hz.tolist()]
-        return _upper_triangles(np.linalg.inv(y))
+        return upper_triangles(np.linalg.inv(y))
 
     def sweep(self, build: Build, poses: np.ndarray, frequencies_hz: np.ndarray) -> np.ndarray:
         """As `impedances`, for one build in one placement at many frequencies."""
-        return _upper_triangles(simulate(self.bare_model(build, poses), frequencies_hz, refine=self.refine).z)[None, None]
+        return upper_triangles(simulate(self.bare_model(build, poses), frequencies_hz, refine=self.refine).z)[None, None]
 
     def scattering(self, z: np.ndarray, values: np.ndarray, frequencies_hz: np.ndarray) -> np.ndarray:
         """S for `z` as `impedances` gives it, and part `values` with shape (builds, loops, parts)."""
@@ -87,7 +87,7 @@ class Rig:
         return points, np.array(rows, np.int64).reshape(len(builds), -1, len(rows[0]))
 
 
-def _upper_triangles(matrices: np.ndarray) -> np.ndarray:
+def upper_triangles(matrices: np.ndarray) -> np.ndarray:
     size = matrices.shape[-1]
     entries = [row * size + column for row in range(size) for column in range(row, size)]
     return matrices.reshape(*matrices.shape[:-2], -1).take(entries, axis=-1)

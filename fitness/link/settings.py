@@ -28,6 +28,7 @@ class LinkTable(Settings):
     frequency: Frequency
     distance: Length
     reference: Impedance = default("50 ohm")
+    solver: Literal["wire", "strip"] = "wire"
     load: Impedance | None = None
     band: tuple[Frequency, Frequency] | None = None
     band_points: int = Field(3, ge=2, le=41)
@@ -122,6 +123,8 @@ class LinkSettings(Settings):
                 raise KeyProblem(f"{name}.envelope", "it is over three wavelengths; check its unit and the frequency's")
             if shape.envelope < 2e-5 * wavelength:
                 raise KeyProblem(f"{name}.envelope", "it is too small for the wavelength to be solved accurately")
+            if shape.family == "spiral" and self.link.solver == "strip":
+                raise KeyProblem("link.solver", "the strip solver takes flat loops, and a spiral has a bridge")
             if shape.split and any(part.place == "opposite" for part in self.parts):
                 raise KeyProblem(f"{name}.split", "a split loop has no place for a part opposite the feed")
         if self.link.band and not self.link.frequency / 2 <= self.link.band[0] < self.link.band[1] <= 2 * self.link.frequency:

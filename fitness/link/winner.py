@@ -14,6 +14,7 @@ from fitness.link.details import describe
 from fitness.link.problem import LinkProblem
 from fitness.link.rig import Build, Rig
 from fitness.link.sensitivity import tolerance_study
+from fitness.link.strips import second_opinion
 from fitness.touchstone import write_touchstone
 from gso.engine import Optimizer
 from gso.ranking import Goal
@@ -41,11 +42,7 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
     measured, finer_measured = (_measure(problem.variant(mesh, _reported(problem)), x) for mesh in (rig, finer))
     s, finer_s = (mesh.scattering(mesh.impedances([build], problem.poses[:1], frequency), values[None], frequency) for mesh in (rig, finer))
     change = float(np.abs(s - finer_s).max())
-    warnings = [
-        f"{stage} is only just met: a finer mesh gives {finer_measured[stage.metric]:.4g}"
-        for stage in problem.goal.stages
-        if stage.metric in measured and stage.excess(measured[stage.metric]) <= 0 < stage.excess(finer_measured[stage.metric])
-    ]
+    warnings = problem.goal.only_just_met(measured, finer_measured)
     if change > _CONVERGED:
         warnings.append(f"the result has not converged: a finer mesh moves an S-parameter by {change:.3f}")
         if rig.parts.names and (advice := _trimming(problem, finer, x)):
@@ -74,7 +71,10 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
             "Wires come closer than their diameter. Thin-wire models leave out the crowding of current between "
             "them, so expect to trim the resonance on the bench."
         )
-    details = {**describe(problem, build, values), "tolerance": study}
+    opinion = second_opinion(rig, build, values, problem.poses[0], float(frequency[0])) if problem.loops == 2 else None
+    if opinion:
+        result["verification"]["resonance_hz"] = {name: opinion[name]["resonance_hz"] for name in ("wire", "strip")}
+    details = {**describe(problem, build, values), "tolerance": study, "second_opinion": opinion}
     write_atomically(folder / DETAILS, json_text(details, indent=None))
     return result
 

@@ -9,6 +9,7 @@ system into G independent blocks, and only one element of each orbit needs a row
 import numpy as np
 
 from antennas.jit import helper, kernel, routine
+from antennas.mesh import JOIN_FRACTION
 
 
 @helper
@@ -46,7 +47,7 @@ def orbits(maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 @routine
 def bases(
-    nodes: np.ndarray, maps: np.ndarray, chosen: np.ndarray, stand_ins: np.ndarray, weights: np.ndarray
+    elements: np.ndarray, grounded: bool, nodes: np.ndarray, maps: np.ndarray, chosen: np.ndarray, stand_ins: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each block's basis functions, and how many it has.
 
@@ -63,10 +64,13 @@ def bases(
             end = 2 * chosen[stand_in // 2] + stand_in % 2
             if stand_ins[end] != stand_in or weights[block, end] == 0:
                 continue
-            balanced, anchor, sign = False, -1, 0.0
+            own = end // 2
+            height = elements[own, 2] + (end % 2 - 0.5) * elements[own, 5]
+            reach_squared = JOIN_FRACTION**2 * (elements[own, 3] ** 2 + elements[own, 4] ** 2 + elements[own, 5] ** 2)
+            balanced, anchor, sign = grounded and height * height <= reach_squared, -1, 0.0
             for g in range(order):
                 node = nodes[maps[g, end]]
-                # An image of opposite sign at the same node already takes the current away.
+                # Like the ground, an image of opposite sign at the same node already takes the current away.
                 balanced = balanced or (node == nodes[end] and character(block, g) < 0)
                 if anchors[node] >= 0:
                     anchor, sign = anchors[node], -character(block, g)

@@ -54,21 +54,21 @@ def _store_ends(
 
 
 @helper
-def _two_point_row(table: np.ndarray, i: int, k: float, row: np.ndarray) -> None:
+def _two_point_row(rows: np.ndarray, table: np.ndarray, i: int, k: float, currents: float, row: np.ndarray) -> None:
     """Element `i` against the images of itself and of later elements: `row[g, part, ends, j]`."""
     stride = table.shape[2]
-    ux, uy, uz = GAUSS_OFFSET * table[0, 3, i], GAUSS_OFFSET * table[0, 4, i], GAUSS_OFFSET * table[0, 5, i]
-    scalar, vector_scale = simd.splat(-0.25 / k), 0.25 * k / GAUSS_OFFSET**2
+    ux, uy, uz = GAUSS_OFFSET * rows[0, 3, i], GAUSS_OFFSET * rows[0, 4, i], GAUSS_OFFSET * rows[0, 5, i]
+    scalar, vector_scale = simd.splat(-0.25 / k), 0.25 * k * currents / GAUSS_OFFSET**2
     for g in range(table.shape[0]):
         for j in range(i - i % WIDTH, stride, WIDTH):
             at = 7 * g * stride + j
-            x = table[0, 0, i] - load(table, at)
-            y = table[0, 1, i] - load(table, at + stride)
-            z = table[0, 2, i] - load(table, at + 2 * stride)
+            x = rows[0, 0, i] - load(table, at)
+            y = rows[0, 1, i] - load(table, at + stride)
+            z = rows[0, 2, i] - load(table, at + 2 * stride)
             vx = GAUSS_OFFSET * load(table, at + 3 * stride)
             vy = GAUSS_OFFSET * load(table, at + 4 * stride)
             vz = GAUSS_OFFSET * load(table, at + 5 * stride)
-            radius_squared = simd.maximum(load(table, at + 6 * stride), table[0, 6, i])
+            radius_squared = simd.maximum(load(table, at + 6 * stride), rows[0, 6, i])
             dx, dy, dz = _offsets(x, ux, vx), _offsets(y, uy, vy), _offsets(z, uz, vz)
             squared = radius_squared + dx * dx + dy * dy + dz * dz
             inverse = simd.rsqrt(squared)
@@ -162,12 +162,14 @@ def places_in_row(halves: np.ndarray, sizes: np.ndarray, stride: int) -> np.ndar
 
 @kernel
 def fill(
+    rows: np.ndarray,
     table: np.ndarray,
     pairs: np.ndarray,
     near: np.ndarray,
     kinds: np.ndarray,
     wire_impedance: np.ndarray,
     k: float,
+    currents: float,
     halves: np.ndarray,
     signs: np.ndarray,
     sizes: np.ndarray,
@@ -175,18 +177,19 @@ def fill(
 ) -> None:
     """Add to `blocks`, which holds the square blocks end to end, an H such that each matrix is H + Hᵀ.
 
-    `wire_impedance[kinds[i]]` is the series impedance per metre of chosen element `i`.
+    `wire_impedance[kinds[i]]` is the series impedance per metre of chosen element `i`. `table` is `rows`
+    itself, or its image in the ground. `currents` weighs the vector potential: 1, or 0 for the charges alone.
     """
     stride = table.shape[2]
     row, folded = np.empty((table.shape[0], 2, 4, stride)), np.empty(8 * stride)
     places, pair = places_in_row(halves, sizes, stride), 0
     for i in range(kinds.size):
-        _two_point_row(table, i, k, row)
+        _two_point_row(rows, table, i, k, currents, row)
         while pair < pairs.shape[0] and pairs[pair, 0] == i:
             g, j, overlap = np.uint64(pairs[pair, 1]), np.uint64(pairs[pair, 2]), near[pair, OVERLAP]
             charge = k * near[pair, SCALAR_K2] - near[pair, SCALAR] / k
             for ends in range(4):
-                row[g, 0, ends, j] += k * near[pair, ends] + charge
+                row[g, 0, ends, j] += k * currents * near[pair, ends] + charge
             if overlap != 0:
                 for ends in range(4):
                     same_end = (ends == 0 or ends == 3) == (overlap > 0)

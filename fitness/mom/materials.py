@@ -14,7 +14,7 @@ _OPEN_CIRCUIT_OHM = 1e15
 
 def load_impedance(load: Load, frequency_hz: float) -> complex:
     s = 2j * math.pi * frequency_hz
-    parts = [load.resistance_ohm, s * load.inductance_h, load.capacitance_f and 1 / (s * load.capacitance_f)]
+    parts = [load.resistance_ohm + load.coil_q * abs(s) * load.inductance_h, s * load.inductance_h, load.capacitance_f and 1 / (s * load.capacitance_f)]
     if not load.parallel:
         return sum(parts) + 1j * load.reactance_ohm
     admittance = sum(1 / part for part in parts if part)
@@ -53,9 +53,13 @@ class Materials:
         self._recipes = [(radius, tuple(parts))]
         if parts and (any(part.segments is not None for part in parts) or (model.radii != radius).any()):
             on_segment: list[list[Conductor | Load]] = [[] for _ in range(len(self.kinds))]
+            steps = np.repeat(model.lengths / model.segments, model.segments)
             for part in parts:
                 anywhere = dataclasses.replace(part, segments=())
                 for segment in range(len(on_segment)) if part.segments is None else part.segments:
+                    if isinstance(anywhere, Load) and isinstance(part, Load) and part.capacitance_f:
+                        # NEC multiplies the capacitance, too, by the segment's length.
+                        anywhere = dataclasses.replace(anywhere, capacitance_f=part.capacitance_f * steps[segment] ** 2)
                     on_segment[segment].append(anywhere)
             numbers: dict[tuple[float, tuple[Conductor | Load, ...]], int] = {}
             radii = np.repeat(model.radii, model.segments).tolist()

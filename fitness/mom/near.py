@@ -38,8 +38,8 @@ def images(elements: np.ndarray, maps: np.ndarray, chosen: np.ndarray) -> np.nda
 
 
 @routine
-def near_pairs(table: np.ndarray, count: int) -> np.ndarray:
-    """Rows (i, g, j) with j ≥ i and image `g` of element `j` near element `i`, sorted by `i`."""
+def near_pairs(rows: np.ndarray, table: np.ndarray, count: int) -> np.ndarray:
+    """Rows (i, g, j) with j ≥ i and `table[g, :, j]` near `rows[0, :, i]`, sorted by `i`."""
     stride = table.shape[2]
     pairs, found = np.empty((16 * count + table.shape[0] * stride, 3), np.int64), 0
     for i in range(count):
@@ -48,12 +48,12 @@ def near_pairs(table: np.ndarray, count: int) -> np.ndarray:
             for pair in range(found):
                 for column in range(3):
                     pairs[pair, column] = earlier[pair, column]
-        own = table[0, 3, i] ** 2 + table[0, 4, i] ** 2 + table[0, 5, i] ** 2
+        own = rows[0, 3, i] ** 2 + rows[0, 4, i] ** 2 + rows[0, 5, i] ** 2
         for g in range(table.shape[0]):
             for first in range(i - i % WIDTH, stride, WIDTH):
                 distance, length = simd.splat(0.0), simd.splat(0.0)
                 for axis in range(3):
-                    offset = load(table, (7 * g + axis) * stride + first) - table[0, axis, i]
+                    offset = load(table, (7 * g + axis) * stride + first) - rows[0, axis, i]
                     vector = load(table, (7 * g + 3 + axis) * stride + first)
                     distance += offset * offset
                     length += vector * vector
@@ -82,7 +82,7 @@ def _along_source(z: Lanes, rho_squared: Lanes, length: float) -> tuple[Lanes, L
 
 
 @routine
-def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+def corrections(rows: np.ndarray, table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """For each near pair, its exact means over both elements less what the two-point rule gives."""
     values, panels = np.empty((pairs.shape[0], 7)), np.empty((128, 2))
     rules = _RULES
@@ -91,11 +91,11 @@ def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         i, g, j = np.uint64(pairs[pair, 0]), np.uint64(pairs[pair, 1]), np.uint64(pairs[pair, 2])
         own = other = dot = offset_other = apart = 0.0
         for axis in range(3):
-            offset, mine, theirs = (table[0, axis, i] - table[g, axis, j], table[0, 3 + axis, i], table[g, 3 + axis, j])
+            offset, mine, theirs = (rows[0, axis, i] - table[g, axis, j], rows[0, 3 + axis, i], table[g, 3 + axis, j])
             own, other, dot = own + mine * mine, other + theirs * theirs, dot + mine * theirs
             offset_other += offset * theirs
             apart += offset * offset
-        radius_squared = max(table[0, 6, i], table[g, 6, j])
+        radius_squared = max(rows[0, 6, i], table[g, 6, j])
         length = np.sqrt(other)
         per_length = 1.0 / length
         # Seen from the source, the point u on the other element has z = z0 + z1·u and ρ² = r0 + r1·u + r2·u².
@@ -103,8 +103,8 @@ def corrections(table: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         r0 = r1 = r2 = 0.0
         for axis in range(3):
             unit = table[g, 3 + axis, j] * per_length
-            across = table[0, axis, i] - table[g, axis, j] - z0 * unit
-            drift = table[0, 3 + axis, i] - z1 * unit
+            across = rows[0, axis, i] - table[g, axis, j] - z0 * unit
+            drift = rows[0, 3 + axis, i] - z1 * unit
             r0, r1, r2 = r0 + across * across, r1 + 2 * across * drift, r2 + drift * drift
 
         along = z0 + z1 * outer - length * inner

@@ -27,7 +27,7 @@ class Circuit:
 
     def __init__(self, model: WireModel) -> None:
         ports = [source.segment for source in model.sources]
-        if not ports:
+        if not ports and not model.waves:
             raise ModelError("the model has no source: add an EX card")
         if len(set(ports)) < len(ports):
             raise ModelError("two sources are on the same segment")
@@ -35,7 +35,7 @@ class Circuit:
         gaps = dict.fromkeys([*ports, *(end for network in self._networks for end in (network.first, network.second))])
         self.ports, self._terminals = len(ports), len(gaps)
         gaps.update(dict.fromkeys(segment for load in self._loads for segment in load.segments))
-        if min(gaps) < 0 or max(gaps) >= model.segment_count:
+        if gaps and not 0 <= min(gaps) <= max(gaps) < model.segment_count:
             raise ModelError(f"a source or load is outside the model's {model.segment_count} segments")
         self._numbers = {segment: number for number, segment in enumerate(gaps)}
         self.gaps = np.array(list(gaps), np.int64)
@@ -44,9 +44,7 @@ class Circuit:
         """The ports' admittance matrix, and the voltage across each gap for one volt at each port."""
         across = np.eye(len(self.gaps), self._terminals)
         if self._loads:
-            series = np.zeros(len(self.gaps), complex)
-            for load in self._loads:
-                series[[self._numbers[segment] for segment in load.segments]] += load_impedance(load, frequency_hz)
+            series = self._series(frequency_hz)
             across = np.linalg.solve(np.eye(len(series)) + series[:, None] * admittance, across)
             admittance = admittance[: self._terminals] @ across
         if not self._networks:
@@ -57,6 +55,25 @@ class Circuit:
         except np.linalg.LinAlgError:
             raise ModelError("the lines and networks short-circuit a source, or leave a gap unconnected") from None
         return nodal[:ports] @ unknowns, across @ unknowns[: self._terminals]
+
+    def connect_induced(self, admittance: np.ndarray, induced: np.ndarray, frequency_hz: float) -> tuple[np.ndarray, ...]:
+        """For columns of currents that waves induce in the shorted gaps, and with only the ports shorted:
+        the ports' admittance, their currents, and the voltage across each gap."""
+        series, ports, terminals = self._series(frequency_hz), self.ports, self._terminals
+        loaded = np.linalg.solve(np.eye(len(series)) + admittance * series, np.hstack([admittance[:, :terminals], induced]))
+        nodal = self._with_networks(loaded[:terminals, :terminals], frequency_hz)
+        norton = np.pad(loaded[:terminals, terminals:], ((0, len(nodal) - terminals), (0, 0)))
+        volts = np.zeros(norton.shape, complex)
+        volts[ports:] = -np.linalg.solve(nodal[ports:, ports:], norton[ports:])
+        across = -series[:, None] * (loaded[:, :terminals] @ volts[:terminals] + loaded[:, terminals:])
+        across[:terminals] += volts[:terminals]
+        return self.connect(admittance, frequency_hz)[0], nodal[:ports] @ volts + norton[:ports], across
+
+    def _series(self, frequency_hz: float) -> np.ndarray:
+        series = np.zeros(len(self.gaps), complex)
+        for load in self._loads:
+            series[[self._numbers[segment] for segment in load.segments]] += load_impedance(load, frequency_hz)
+        return series
 
     def _with_networks(self, admittance: np.ndarray, frequency_hz: float) -> np.ndarray:
         """Nodal equations. Each line adds its far current as an unknown, so half a wavelength is no pole."""

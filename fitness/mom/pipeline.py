@@ -24,20 +24,28 @@ def prepare(
     longest_m: float,
     refine: int,
     flips: int,
+    grounded: bool,
 ) -> tuple[Any, ...]:
     """All that does not depend on frequency: the mesh, the basis, the excitations and the geometry terms."""
-    mesh = mesh_wires(starts, ends, radii, segments, kinds, gaps, longest_m, refine)
+    mesh = mesh_wires(starts, ends, radii, segments, kinds, gaps, longest_m, refine, grounded)
     elements, nodes, owners = mesh[:3]
     element_kinds = _take(kinds, owners)
     maps = symmetries(elements, nodes, element_kinds, flips)
     chosen, stand_ins, weights = basis.orbits(maps)
-    halves, signs, sizes = basis.bases(nodes, maps, chosen, stand_ins, weights)
+    halves, signs, sizes = basis.bases(elements, grounded, nodes, maps, chosen, stand_ins, weights)
     voltages = basis.gap_voltages(elements, owners, gaps)
     sides, driven = basis.project(voltages, stand_ins, weights, halves, signs, sizes)
     table = near.images(elements, maps, chosen)
-    pairs = near.near_pairs(table, chosen.size)
+    pairs = near.near_pairs(table, table, chosen.size)
     functions = _take(element_kinds, chosen), stand_ins, weights, halves, signs, sizes
-    return mesh, functions, (voltages, sides, driven), (table, pairs, near.corrections(table, pairs))
+    return mesh, functions, (voltages, sides, driven), (table, pairs, near.corrections(table, table, pairs))
+
+
+@kernel
+def prepare_images(table: np.ndarray, mirrored: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The geometry terms between the elements and their images in the ground."""
+    pairs = near.near_pairs(table, mirrored, count)
+    return pairs, near.corrections(table, mirrored, pairs)
 
 
 @helper

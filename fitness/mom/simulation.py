@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antennas.model import ModelError, WireModel
+from antennas.model import ModelError, PlaneWave, WireModel
 from fitness.mom import sweep
 from fitness.mom.network import s_from_y, y_from_s
 from fitness.mom.solution import Solution
-from fitness.mom.solver import Solver, longest_element_m
+from fitness.mom.solver import Solver, longest_element_m, source_volts
+from fitness.mom.reception import Thevenin
 
 if TYPE_CHECKING:
     import skrf
@@ -39,7 +40,7 @@ class Simulation:
     solves: int
     interpolation_error: float
     warnings: tuple[str, ...]
-    _solver_at: Callable[[float], Solver] = field(repr=False)
+    solver_at: Callable[[float], Solver] = field(repr=False)
 
     @property
     def s(self) -> np.ndarray:
@@ -52,15 +53,22 @@ class Simulation:
     @property
     def source_impedance_ohm(self) -> np.ndarray:
         """V/I at each source with all of them driven: shape (frequencies, ports)."""
-        volts = self._volts()
-        return volts / (self.y @ volts)
+        volts = source_volts(self.model.sources, self.y)
+        with np.errstate(all="ignore"):
+            return volts / (self.y @ volts[:, :, None])[:, :, 0]
 
     def solution(self, frequency_hz: float, volts: ArrayLike | None = None) -> Solution:
         """Currents and fields with `volts` across the ports: by default the model's own sources."""
-        driven = self._volts() if volts is None else np.asarray(volts, complex)
-        if driven.shape != (len(self.model.sources),):
+        driven = None if volts is None else np.asarray(volts, complex)
+        if driven is not None and driven.shape != (len(self.model.sources),):
             raise ModelError(f"volts needs one value for each of the {len(self.model.sources)} ports")
-        return self._solver_at(frequency_hz).solution(frequency_hz, driven)
+        return self.solver_at(frequency_hz).solve(frequency_hz, driven)[1]
+
+    def thevenin(self, frequency_hz: float, wave: PlaneWave) -> Thevenin:
+        """What `wave` makes of the ports."""
+        admittance, currents, _ = self.solver_at(frequency_hz).receive(frequency_hz, [wave])
+        impedance = np.linalg.inv(admittance)
+        return Thevenin(-impedance @ currents[0], impedance)
 
     def network(self) -> skrf.Network:
         """The S-parameters as a scikit-rf network, to plot or to write as Touchstone."""
@@ -69,9 +77,6 @@ class Simulation:
         frequencies, first = np.unique(self.frequencies_hz, return_index=True)
         axis = skrf.Frequency.from_f(frequencies, unit="Hz")
         return skrf.Network(frequency=axis, s=self.s[first], z0=self.reference_ohm)
-
-    def _volts(self) -> np.ndarray:
-        return np.array([source.volts for source in self.model.sources], complex)
 
 
 def simulate(
@@ -94,6 +99,8 @@ def simulate(
     listed = frequencies.tolist()
     if not all(0 < frequency < math.inf for frequency in listed):
         raise ModelError("frequencies must be positive and finite")
+    if not model.sources:
+        raise ModelError("the model has no source: add an EX card")
     if not (refine >= 1 and 0 < reference_ohm < math.inf):
         raise ModelError("refine must be at least 1, and reference_ohm positive")
     meshes = _Meshes(model, int(refine), symmetry, len(listed) > 1)

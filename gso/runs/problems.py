@@ -4,10 +4,13 @@ import copy
 from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Annotated, Any, Protocol
 
 import numpy as np
 
+from pydantic import BeforeValidator, PlainSerializer, ValidationInfo
+
+from gso.runs.folder import INPUTS
 from gso.errors import InputError, suggestion
 from gso.ranking import Goal, Stage
 from gso.space import Bounds
@@ -62,3 +65,15 @@ class Inputs:
         self.base = base
         self.copied: list[Path] = []  # these travel with the run folder
         self.watched: list[Path] = []  # these stay where they are, but must not change
+
+
+def _locate(given: object, info: ValidationInfo) -> Path:
+    path = info.context.base / str(given).replace("\\", "/")  # type: ignore[union-attr]
+    if not path.is_file():
+        raise InputError(f"there is no file {path}")
+    info.context.copied.append(path)  # type: ignore[union-attr]
+    return path
+
+
+# A file named in a run file, relative to it. A run folder keeps its own copy.
+InputFile = Annotated[Path, BeforeValidator(_locate), PlainSerializer(lambda path: f"{INPUTS}/{path.name}")]

@@ -105,23 +105,30 @@ def check_format(file: TomlFile) -> None:
         raise file.error(["format"], f"format {version} is from a newer gso-antennas; this one reads {FORMAT}")
 
 
-def read_run_file(path: Path, **search_overrides: Any) -> RunFile:
-    file = TomlFile(path)
+def read_settings(file: TomlFile, problem: str | None = None, model: Any = None) -> tuple[Header, Any, Inputs]:
+    """The common keys and the problem's own tables. A command that takes one `problem` gives its `model`."""
     check_format(file)
-    common = {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields}
-    inputs = Inputs(path.parent)
+    common, inputs = {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields}, Inputs(file.path.parent)
     header = file.check(Header, common, inputs)
-    overrides = {key: value for key, value in search_overrides.items() if value is not None}
-    header.search = header.search.model_copy(update=overrides)
-    header.name, header.problem = header.name or path.stem, header.problem.strip().lower()
+    named = header.problem.strip().lower() if "problem" in header.model_fields_set else problem or header.problem
+    header.name, header.problem = header.name or file.path.stem, named
     try:
-        kind = problem_class(header.problem)
+        if problem and named != problem:
+            raise InputError(f"this command takes a file of the problem {problem!r}, not {named!r}")
+        model = model or problem_class(named).Settings
     except InputError as error:
         raise file.error(["problem"], str(error)) from None
     own = {key: value for key, value in file.tables.items() if key not in common}
-    settings = file.check(kind.Settings, own, inputs, also_known=list(Header.model_fields))
+    return header, file.check(model, own, inputs, also_known=list(Header.model_fields)), inputs
+
+
+def read_run_file(path: Path, **search_overrides: Any) -> RunFile:
+    file = TomlFile(path)
+    header, settings, inputs = read_settings(file)
+    overrides = {key: value for key, value in search_overrides.items() if value is not None}
+    header.search = header.search.model_copy(update=overrides)
     try:
-        problem = kind(settings)
+        problem = problem_class(header.problem)(settings)
         Space(problem.parameters)
         stages = header.front.stages(getattr(problem, "metrics", None)) if header.front else []
         points = [with_stage(problem, stage) for stage in stages] or [problem]

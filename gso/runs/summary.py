@@ -32,7 +32,7 @@ def describe_design(point: np.ndarray, problem: Problem, folder: Path) -> dict[s
     metrics, warnings, stages = details.pop("metrics"), details.pop("warnings", []), []
     for stage in problem.goal.stages:
         value = metrics.get(stage.metric, np.nan)
-        stages.append({"stage": str(stage), "met": bool(stage.excess(value) <= 0)})
+        stages.append({"stage": str(stage), "met": stage.met_by(value)})
         if not stages[-1]["met"]:
             label, text = format_metric(stage.metric, jsonable(value))
             warnings.insert(0, f"the best design misses the stage {stage}: its {label} is {text}")

@@ -137,7 +137,7 @@ def test_symmetric_path_equals_the_general_one(loops, name):
     model = {"junction": ground_plane_antenna(), "ring": ring(0.1, 1e-3, 30, conductors=(Conductor(1e4),))}.get(name)
     model = model or read_nec(loops / f"{name}.nec")
     fast, general = (fitness.simulate(model, 4.8e8, symmetry=choice) for choice in (True, False))
-    assert fast._solver_at(4.8e8).structure.block_sizes[0] < general._solver_at(4.8e8).structure.block_sizes[0] * 0.6
+    assert fast.solver_at(4.8e8).structure.block_sizes[0] < general.solver_at(4.8e8).structure.block_sizes[0] * 0.6
     assert fast.s == pytest.approx(general.s, abs=1e-6)
     assert fast.solution(4.8e8).currents_a == pytest.approx(general.solution(4.8e8).currents_a, abs=1e-7)
 
