@@ -4,9 +4,9 @@ import gc
 import multiprocessing
 import sys
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
-from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
@@ -58,7 +58,9 @@ def kernel(function: Function) -> Function:
 def _sources(namespace: dict[str, Any], files: set[str]) -> set[str]:
     files.add(namespace["__file__"])
     for value in list(namespace.values()):
-        theirs = vars(value) if isinstance(value, ModuleType) else getattr(getattr(value, "py_func", 0), "__globals__", {})
+        theirs = (
+            vars(value) if isinstance(value, ModuleType) else getattr(getattr(value, "py_func", 0), "__globals__", {})
+        )
         if theirs.get("__name__", "").startswith(_PACKAGES) and theirs["__file__"] not in files:
             _sources(theirs, files)
     return files

@@ -24,7 +24,11 @@ class Surface:
 
 def combine(surfaces: Sequence[Surface]) -> Surface:
     firsts = np.cumsum([[0, 0], *([len(s.vertices), len(s.triangles)] for s in surfaces)], axis=0).tolist()
-    gaps = [tuple((a + v, b + v, c + t) for a, b, c in gap) for s, (v, t) in zip(surfaces, firsts, strict=False) for gap in s.gaps]
+    gaps = [
+        tuple((a + v, b + v, c + t) for a, b, c in gap)
+        for s, (v, t) in zip(surfaces, firsts, strict=False)
+        for gap in s.gaps
+    ]
     triangles = [s.triangles + v for s, (v, _) in zip(surfaces, firsts, strict=False)]
     return Surface(np.vstack([s.vertices for s in surfaces]), np.vstack(triangles), tuple(gaps))
 
@@ -34,9 +38,14 @@ def _grid(points: np.ndarray, closed: bool, gap_rows: Sequence[int]) -> Surface:
     along, across = points.shape[:2]
     row, column = np.mgrid[: along - (not closed), : across - 1].reshape(2, -1)
     here, ahead = row * across + column, (row + 1) % along * across + column
-    triangles = np.stack([np.column_stack([here, ahead, here + 1]), np.column_stack([here + 1, ahead, ahead + 1])], axis=1)
+    triangles = np.stack(
+        [np.column_stack([here, ahead, here + 1]), np.column_stack([here + 1, ahead, ahead + 1])], axis=1
+    )
     gaps = tuple(
-        tuple((at * across + n, at * across + n + 1, 2 * ((at - 1) % along * (across - 1) + n) + 1) for n in range(across - 1))
+        tuple(
+            (at * across + n, at * across + n + 1, 2 * ((at - 1) % along * (across - 1) + n) + 1)
+            for n in range(across - 1)
+        )
         for at in gap_rows
     )
     return Surface(points.reshape(-1, 3), triangles.reshape(-1, 3), gaps)

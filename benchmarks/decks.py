@@ -30,9 +30,13 @@ def errors(run: Run, expected: dict[str, Any], refine: int = 1) -> tuple[float, 
         theirs = point["check"].get("nec2d_z_ohm") or [source["z_ohm"] for source in point["sources"]]
         for source, pair in zip(ours["sources"], theirs, strict=True):
             z = complex(*pair)
-            worst = max(worst, (abs(source["z_ohm"] - z) / max(0.08 * abs(z), 2), source["z_ohm"], z), key=lambda w: w[0])
+            worst = max(
+                worst, (abs(source["z_ohm"] - z) / max(0.08 * abs(z), 2), source["z_ohm"], z), key=lambda w: w[0]
+            )
         if point["max_gain_dbi"] is not None:
-            gain = max(gain, abs(ours["max_gain_dbi"] - (point["check"].get("nec2d_max_gain_dbi") or point["max_gain_dbi"])))
+            gain = max(
+                gain, abs(ours["max_gain_dbi"] - (point["check"].get("nec2d_max_gain_dbi") or point["max_gain_dbi"]))
+            )
     return worst[0], gain, worst[1], worst[2]
 
 
@@ -67,12 +71,17 @@ def main() -> None:
         if expected["stable"]:
             agreeing.append(share <= 1 and gain <= 0.5)
         if share > 1 or gain > 0.5:
-            line += f"  NEC {theirs:.1f}, ours {ours:.1f}, refined " + ", ".join(f"{errors(run, expected, n)[2]:.1f}" for n in (2, 4))
+            line += f"  NEC {theirs:.1f}, ours {ours:.1f}, refined " + ", ".join(
+                f"{errors(run, expected, n)[2]:.1f}" for n in (2, 4)
+            )
         if options.speed:
             ratios.append(speed_ratio(options.folder / name))
             line += f"  {ratios[-1]:.1f}× nec2c"
         print(line, flush=True)
-    print(f"{sum(agreeing)} of {len(agreeing)} stable decks agree" + (f"; median speed {np.median(ratios):.1f}× nec2c" if ratios else ""))
+    print(
+        f"{sum(agreeing)} of {len(agreeing)} stable decks agree"
+        + (f"; median speed {np.median(ratios):.1f}× nec2c" if ratios else "")
+    )
 
 
 if __name__ == "__main__":

@@ -75,7 +75,9 @@ def pynec(model: WireModel, frequencies_hz: np.ndarray) -> np.ndarray:
     return s_from_y(np.reshape(currents, (len(frequencies_hz), len(model.sources), -1)).transpose(0, 2, 1))
 
 
-def momwire(model: WireModel, frequencies_hz: np.ndarray, solver_class: str = "BSplineSolver", **options: int) -> np.ndarray:
+def momwire(
+    model: WireModel, frequencies_hz: np.ndarray, solver_class: str = "BSplineSolver", **options: int
+) -> np.ndarray:
     """For wires of one radius that follow each other in chains, open or closed."""
     import momwire
 

@@ -1,7 +1,7 @@
 """Whole runs: the flagship search against a peer and on two workers, start-up, compiling, and a large model.
 
-    python -m benchmarks.run search [--accel-python PATH]
-    python -m benchmarks.run workers | startup | large | seeds [--seeds 10]
+python -m benchmarks.run search [--accel-python PATH]
+python -m benchmarks.run workers | startup | large | seeds [--seeds 10]
 """
 
 import argparse
@@ -60,10 +60,14 @@ def search(pythons: dict[str, str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for number, (problem, x) in enumerate(designs[25 :: len(designs) // _PEER_SAMPLES]):
             # NEC++ refuses the verified mesh, so the peer gets the search's for those designs too.
-            write_nec(designs[0][0].rig.bare_model(problem.design(x)[0], problem.poses[0]), Path(folder, f"{number}.nec"))
+            write_nec(
+                designs[0][0].rig.bare_model(problem.design(x)[0], problem.poses[0]), Path(folder, f"{number}.nec")
+            )
         for name, python in pythons.items():
             command = [python, "-m", "benchmarks.run", "peer", "--folder", folder, "--peer", name]
-            output = subprocess.run(command, cwd=ROOT, env={**os.environ, **ONE_THREAD}, check=True, capture_output=True)
+            output = subprocess.run(
+                command, cwd=ROOT, env={**os.environ, **ONE_THREAD}, check=True, capture_output=True
+            )
             theirs = 5000 * float(output.stdout)
             print(f"scored by {name}: {theirs:.0f} s, {theirs / ours:.1f}× as long")
 
@@ -78,7 +82,9 @@ def workers() -> None:
     _timed_search(500)
     for path, evaluations in ((FLAGSHIP, 100_000), (FLAGSHIP.with_stem("loop-robust"), 12_000)):
         one, two = (_timed_search(evaluations, count, path=path) for count in (1, 2))
-        print(f"{path.stem}, {evaluations:,} evaluations: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}×")
+        print(
+            f"{path.stem}, {evaluations:,} evaluations: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}×"
+        )
 
 
 def startup() -> None:
@@ -103,15 +109,23 @@ def large() -> None:
     base, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
     fitness.simulate(dipoles(200), 3e8)
     added = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - base) * 1024
-    print(f"5,000 segments: {time.perf_counter() - began:.1f} s, {added / (16 * 5000**2):.2f}× the matrix above {base / 1024:.0f} MB")
+    print(
+        f"5,000 segments: {time.perf_counter() - began:.1f} s, {added / (16 * 5000**2):.2f}× the matrix above {base / 1024:.0f} MB"
+    )
 
 
 def seeds(count: int) -> None:
     for seed in range(1, count + 1):
         with tempfile.TemporaryDirectory() as scratch:
             seconds, output = _gso("run", FLAGSHIP, "--seed", seed, "--out", scratch, "--json")
-        metrics, megabytes = json.loads(output)["best"]["metrics"], resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        print(f"seed {seed}: S11 {metrics['s11_db']:.2f} dB, S21 {metrics['s21_db']:.3f} dB, {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+        metrics, megabytes = (
+            json.loads(output)["best"]["metrics"],
+            resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
+        )
+        print(
+            f"seed {seed}: S11 {metrics['s11_db']:.2f} dB, S21 {metrics['s21_db']:.3f} dB, {seconds:.1f} s, {megabytes:.0f} MB",
+            flush=True,
+        )
 
 
 def main() -> None:

@@ -35,13 +35,33 @@ def capacitors(*places: str) -> list[dict[str, Any]]:
 # Changes to the flagship's run file, and the S21 to reach with its stages met: about 0.3 dB below the best known.
 PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
     "flagship": ({}, -4.2),
-    "square with capacitors": ({"shape": {"family": "square"}, "parts": capacitors("opposite", "series", "shunt")}, -2.5),
-    "thin wire, two notches a side": ({"wire": {"radius": "0.5 mm"}, "shape": {"side_notches": 2}}, -4.2),
-    "Minkowski order 2, 110 mm": ({"wire": {"radius": "0.5 mm"}, "shape": {"family": "minkowski", "envelope": "110 mm"}}, -4.2),
-    "915 MHz, 55 mm": (
-        {"link": {"frequency": "915 MHz", "distance": "45 mm"}, "wire": {"radius": "0.4 mm"}, "shape": {"envelope": "55 mm"}}, -3.7
+    "square with capacitors": (
+        {"shape": {"family": "square"}, "parts": capacitors("opposite", "series", "shunt")},
+        -2.5,
     ),
-    "split loop with inductors": ({"shape": {"split": True, "side_notches": 1}, "parts": [{"place": place, "kind": "inductor", "range": ["1 nH", "1 uH"], "q": 100} for place in ("series", "shunt")]}, -4.2),
+    "thin wire, two notches a side": ({"wire": {"radius": "0.5 mm"}, "shape": {"side_notches": 2}}, -4.2),
+    "Minkowski order 2, 110 mm": (
+        {"wire": {"radius": "0.5 mm"}, "shape": {"family": "minkowski", "envelope": "110 mm"}},
+        -4.2,
+    ),
+    "915 MHz, 55 mm": (
+        {
+            "link": {"frequency": "915 MHz", "distance": "45 mm"},
+            "wire": {"radius": "0.4 mm"},
+            "shape": {"envelope": "55 mm"},
+        },
+        -3.7,
+    ),
+    "split loop with inductors": (
+        {
+            "shape": {"split": True, "side_notches": 1},
+            "parts": [
+                {"place": place, "kind": "inductor", "range": ["1 nH", "1 uH"], "q": 100}
+                for place in ("series", "shunt")
+            ],
+        },
+        -4.2,
+    ),
     "unlike receiver": ({"shape": {"envelope": "120 mm", "side_notches": 1}, "receiver": {"envelope": "91 mm"}}, -4.3),
     "13.56 MHz spiral with capacitors": (
         {
@@ -82,7 +102,10 @@ def antennas(pool: ProcessPoolExecutor, trials: int) -> None:
             cells.append(f"{medians[-1]:,.0f}" if medians[-1] <= budget else f"> {budget:,}")
             budget = int(min([BUDGET, *medians[1:]]))
         ratio = f"{'< ' * (budget == BUDGET)}{medians[0] / budget:.2f}"
-        print(f"| {name} | {len(antenna_problem(name).parameters)} | {target} dB | {' | '.join(cells)} | {ratio} |", flush=True)
+        print(
+            f"| {name} | {len(antenna_problem(name).parameters)} | {target} dB | {' | '.join(cells)} | {ratio} |",
+            flush=True,
+        )
 
 
 class _Coco:
@@ -102,7 +125,9 @@ def share_of_targets(job: tuple[str, int, int]) -> float:
     """COCO's 51 targets, from 100 down to 1e-8 above the optimum."""
     strategy, function, instance = job
     problem = _Coco(function, instance)
-    record = Trials(problem, 10_000, problem.optimum + 1e-8, stop_at_target=True).run(strategy, 100 * function + instance)
+    record = Trials(problem, 10_000, problem.optimum + 1e-8, stop_at_target=True).run(
+        strategy, 100 * function + instance
+    )
     return float(np.mean(record["value"] - problem.optimum <= np.logspace(2, -8, 51) * (1 + 1e-4)))
 
 

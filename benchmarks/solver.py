@@ -48,11 +48,15 @@ def _nec2c_with_symmetry(model: WireModel, frequencies: np.ndarray) -> np.ndarra
     cards = []
     for wire in range(half // 4):
         start, end = model.starts[wire], model.ends[wire]
-        cards += [(model.segments[wire], *start[:2], height, *end[:2], height, model.radii[wire]) for height in (-lift, lift)]
+        cards += [
+            (model.segments[wire], *start[:2], height, *end[:2], height, model.radii[wire]) for height in (-lift, lift)
+        ]
     cards = [f"GW 1 {' '.join(map(str, card))}" for card in [*cards[0::2], *cards[1::2]]]
     feed, side = model.sources[0].segment, int(model.segments[: half // 4].sum())
     sources = (model.sources[0], type(model.sources[0])(feed + side))
-    return peers.nec2c(WireModel(model.starts, model.ends, model.radii, model.segments, sources), frequencies, [*cards, "GR 1 4"])
+    return peers.nec2c(
+        WireModel(model.starts, model.ends, model.radii, model.segments, sources), frequencies, [*cards, "GR 1 4"]
+    )
 
 
 def _solver(name: str) -> Callable[[WireModel, np.ndarray], np.ndarray]:
@@ -61,7 +65,9 @@ def _solver(name: str) -> Callable[[WireModel, np.ndarray], np.ndarray]:
 
         options = {"symmetry": name == "gso"}
         # A new model each call, so that not even its cached segment count survives.
-        return lambda m, f: fitness.simulate(WireModel(m.starts, m.ends, m.radii, m.segments, m.sources), f, **options).s
+        return lambda m, f: (
+            fitness.simulate(WireModel(m.starts, m.ends, m.radii, m.segments, m.sources), f, **options).s
+        )
     if name.startswith("momwire"):
         return peers.momwire_linear if name.endswith("linear") else peers.momwire_sinusoidal
     return {"nec2c": peers.nec2c, "nec2c, GR card": _nec2c_with_symmetry}.get(name, peers.pynec)
@@ -126,7 +132,10 @@ def main() -> None:
     if options.measure:
         print(json.dumps(measure(options.measure[0], options.measure[1], int(options.measure[2]))))
         return
-    present = {"nec2c": shutil.which("nec2c"), **{name: importlib.util.find_spec(name) for name in ("PyNEC", "momwire")}}
+    present = {
+        "nec2c": shutil.which("nec2c"),
+        **{name: importlib.util.find_spec(name) for name in ("PyNEC", "momwire")},
+    }
     pythons = dict.fromkeys(("gso", "gso, symmetry off"), sys.executable)
     for name in (*PEERS, "nec2c, GR card"):
         if present.get(name.split(",")[0], options.accel_python):

@@ -72,8 +72,13 @@ def main() -> None:
     print("|---" * (len(columns) + 1) + "|")
     with ProcessPoolExecutor(options.workers, multiprocessing.get_context("spawn")) as pool:
         for strategy, theirs in printed.items():
-            ours = np.array(list(pool.map(_row, [(options.table, strategy, seed + 1) for seed in range(options.trials)])))
-            cells = (f"{v.mean():.{digits}f} ({v.std():.{digits}f}) [{t:.{digits}f}]" for v, t in zip(ours.T, theirs, strict=True))
+            ours = np.array(
+                list(pool.map(_row, [(options.table, strategy, seed + 1) for seed in range(options.trials)]))
+            )
+            cells = (
+                f"{v.mean():.{digits}f} ({v.std():.{digits}f}) [{t:.{digits}f}]"
+                for v, t in zip(ours.T, theirs, strict=True)
+            )
             print(f"| `{strategy}` | " + " | ".join(cells) + " |", flush=True)
     print(f"\n{options.trials} trials in {time.monotonic() - began:.0f} s")
 

@@ -37,7 +37,9 @@ def _job(module: str, function: str, file: Path, out: Path | None, as_json: bool
     answer(result, as_json, loaded.show)
 
 
-beam = typer.Typer(help="Power beams: tapers, efficiency bounds, focusing.", no_args_is_help=True, rich_markup_mode=None)
+beam = typer.Typer(
+    help="Power beams: tapers, efficiency bounds, focusing.", no_args_is_help=True, rich_markup_mode=None
+)
 
 
 @beam.command()
@@ -50,3 +52,14 @@ def taper(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> No
 def bound(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
     """The most efficiency between two arrays."""
     _job("beam.array_report", "bound_arrays", file, out, as_json)
+
+
+@beam.command()
+def focus(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
+    """The most received power under a SAR limit."""
+    _job("beam.focus_report", "focus_beam", file, out, as_json)
+
+
+def exposure(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
+    """Fields and SAR in a body, against ICNIRP's and the FCC's limits."""
+    _job("exposure.command", "assess_exposure", file, out, as_json)

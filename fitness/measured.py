@@ -27,7 +27,10 @@ def add_measurement(folder: Path, file: Path) -> dict[str, Any]:
     measured.renormalize(predicted.z0[0, 0].real)
     ports = min(measured.nports, predicted.nports, 2)
     curves = {
-        name: {"frequencies_hz": network.f[rows], "levels_db": 20 * np.log10(np.abs(network.s[rows, :ports, 0].T) + 1e-12)}
+        name: {
+            "frequencies_hz": network.f[rows],
+            "levels_db": 20 * np.log10(np.abs(network.s[rows, :ports, 0].T) + 1e-12),
+        }
         for name, network, rows in (("predicted", predicted, slice(None)), ("measured", measured, shared))
     }
     expected, found = (dip_hz(curve["frequencies_hz"], curve["levels_db"][0]) for curve in curves.values())
@@ -51,7 +54,13 @@ def measured_sections(folder: Path) -> list[Section]:
     with section.plot() as axes:
         for (name, curve), line in zip(stored["curves"].items(), ("--", "-"), strict=True):
             for port, level in enumerate(curve["levels_db"]):
-                axes.plot(np.array(curve["frequencies_hz"]) / 1e6, level, line, color=COLOURS[1 - port], label=f"S{port + 1}1, {name}")
+                axes.plot(
+                    np.array(curve["frequencies_hz"]) / 1e6,
+                    level,
+                    line,
+                    color=COLOURS[1 - port],
+                    label=f"S{port + 1}1, {name}",
+                )
         axes.set(xlabel="frequency (MHz)", ylabel="dB", ylim=(max(axes.get_ylim()[0], -60), 1))
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
     return [section]

@@ -48,7 +48,11 @@ class Cluster:
                 return list(function(rows))
             shares = shares_of(rows, min(self._threads, len(rows)))
             futures = [self._client.submit(_evaluate, function, share, pure=False) for share in shares]
-            return [outcome for future, share in zip(futures, shares, strict=True) for outcome in self._wait(future, function, share)]
+            return [
+                outcome
+                for future, share in zip(futures, shares, strict=True)
+                for outcome in self._wait(future, function, share)
+            ]
         except Exception as error:
             raise RunError(
                 f"the cluster at {self._address} failed: {type(error).__name__}: {error}. `gso resume` carries on"

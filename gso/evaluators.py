@@ -6,9 +6,9 @@ import multiprocessing
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from multiprocessing.connection import Connection
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
 import numpy as np
@@ -188,4 +188,6 @@ def open_evaluator(
         from gso.cluster import Cluster
 
         return contextlib.closing(Cluster(resources.scheduler, warn))
-    return contextlib.closing(Processes(resources.workers, warn, least_patience_s) if resources.workers > 1 else Serial())
+    return contextlib.closing(
+        Processes(resources.workers, warn, least_patience_s) if resources.workers > 1 else Serial()
+    )

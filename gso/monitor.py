@@ -76,6 +76,12 @@ class Monitor:
             say(f"{self._title}: " + ", ".join(filter(None, [share, text, f"{left:.0f} s left" * (left >= 1)])))
             self._next = now + _LOG_INTERVAL_S
 
+    def advance(self, completed: float) -> None:
+        """`update`, for a loop that calls too often to show each time."""
+        self.check_interrupt()
+        if self.due():
+            self.update(completed)
+
     def optimise(self, title: str, optimizer: Any, evaluate: Callable[[Any], Any]) -> Any:
         """Run a short search that needs no checkpoints, and return its result."""
         self.begin(title, optimizer.budget)
@@ -83,8 +89,7 @@ class Monitor:
             outcomes = evaluate(optimizer.ask())
             self.check_interrupt()
             optimizer.tell(outcomes)
-            if self.due():
-                self.update(optimizer.evaluations)
+            self.advance(optimizer.evaluations)
         return optimizer.result
 
     def status(self, text: str) -> None:

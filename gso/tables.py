@@ -17,7 +17,11 @@ def split_numbers(line: str) -> list[str]:
     """Where semicolons or blanks separate the fields, commas are decimal; otherwise they separate."""
     line = plain(line).strip("; \t,")
     if re.search(r'"\s*,\s*"|\d\s*,\s*"|"\s*,\s*[-+\d]', line):  # quoted fields keep their own commas
-        return [(quoted.replace(",", ".") or bare).strip() for quoted, bare in re.findall(r'"([^"]*)"|([^,"]+)', line) if (quoted + bare).strip()]
+        return [
+            (quoted.replace(",", ".") or bare).strip()
+            for quoted, bare in re.findall(r'"([^"]*)"|([^,"]+)', line)
+            if (quoted + bare).strip()
+        ]
     line = line.replace('"', "")
     if re.search(r"[^,\s][;\s]+[^,\s]", line):
         return re.split(r"\s*;\s*|\s+", line.replace(",", "."))
@@ -36,13 +40,20 @@ def read_numbers(path: Path) -> tuple[str, np.ndarray]:
     header, rows = "", []
     for number, line in enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), 1):
         fields = split_numbers(re.split("[#!]", line)[0])
-        if fields and not rows and not is_number(fields[0]) or (not rows and len(fields) > 1 and not any(map(is_number, fields[1:]))):
+        if (
+            fields
+            and not rows
+            and not is_number(fields[0])
+            or (not rows and len(fields) > 1 and not any(map(is_number, fields[1:])))
+        ):
             header = line
         elif fields:
             if wrong := [field for field in fields if not is_number(field)]:
                 raise InputError(f"{path}, line {number}: {wrong[0]!r:.40} is not a number")
             if rows and len(fields) != len(rows[0]):
-                raise InputError(f"{path}, line {number}: it has {len(fields)} numbers, and the rows above have {len(rows[0])}")
+                raise InputError(
+                    f"{path}, line {number}: it has {len(fields)} numbers, and the rows above have {len(rows[0])}"
+                )
             rows.append([float(field) for field in fields])
     if not rows:
         raise InputError(f"{path}: it has no rows of numbers")

@@ -27,6 +27,8 @@ UNITS: dict[str, dict[str, str]] = {
     "power density": {"W/m2": "1", "mW/cm2": "10", "uW/cm2": "0.01", "mW/m2": "1e-3"},
     "conductivity": {"S/m": "1", "MS/m": "1e6", "mS/m": "1e-3"},
     "field strength": {"V/m": "1", "mV/m": "1e-3", "kV/m": "1e3"},
+    "magnetic field": {"A/m": "1", "mA/m": "1e-3", "kA/m": "1e3"},
+    "current": {"A": "1", "mA": "1e-3", "uA": "1e-6"},
     "SAR": {"W/kg": "1", "mW/kg": "1e-3", "mW/g": "1"},
     "angle": {"deg": "1", "°": "1", "degrees": "1"},
     "level": {"dB": "1", "dBi": "1"},
@@ -60,7 +62,9 @@ def parse_quantity(given: object, kind: str) -> float:
 def parse_impedance(given: object) -> complex:
     """Such as "50 ohm", "30-20j ohm" or "30 - j20 Ω"."""
     text = plain(str(given)[:100])
-    match = re.fullmatch(r"([\d.,]+(?:e[-+]?\d+)?)\s*([-+])\s*(?:[ji]\s*([\d.,]+)|([\d.,]+(?:e[-+]?\d+)?)\s*[ji])\s*(.*)", text, re.I)
+    match = re.fullmatch(
+        r"([\d.,]+(?:e[-+]?\d+)?)\s*([-+])\s*(?:[ji]\s*([\d.,]+)|([\d.,]+(?:e[-+]?\d+)?)\s*[ji])\s*(.*)", text, re.I
+    )
     if match is None:
         return complex(parse_quantity(given, "resistance"))
     parts = (match[1], match[2] + (match[3] or match[4]))

@@ -117,7 +117,9 @@ class Controls:
         points = self._grid(card, list(zip(values[:3], values[3:6], values[6:], strict=True)))
         if spherical:
             phi, theta = np.radians(points[:, 1:]).T
-            points = points[:, :1] * np.column_stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+            points = points[:, :1] * np.column_stack(
+                [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)]
+            )
         return [NearField(card.name == "NH", points)]
 
     nh = ne
@@ -148,13 +150,22 @@ class Controls:
     def _segment(self, card: Card, tag_at: int) -> int:
         return self._segments(card, tag_at, tag_at + 1)[0]
 
-    def _insulation(self, card: Card, segments: tuple[int, ...], permittivity: float, outer_m: float) -> list[Load | Conductor]:
+    def _insulation(
+        self, card: Card, segments: tuple[int, ...], permittivity: float, outer_m: float
+    ) -> list[Load | Conductor]:
         """A thin sleeve acts as an inductance of (μ/2π)(1 − 1/ε)·ln(b/a) a metre."""
         radii = np.repeat(self._wires.radii, self._wires.segments)[list(segments)]
         if permittivity < 1 or outer_m < radii.max():
-            raise card.error("insulation needs a permittivity of at least 1, and an outer radius, in metres, beyond the wire's")
+            raise card.error(
+                "insulation needs a permittivity of at least 1, and an outer radius, in metres, beyond the wire's"
+            )
         return [
-            Load(tuple(np.array(segments)[radii == a].tolist()), 0.0, 2e-7 * (1 - 1 / permittivity) * math.log(outer_m / a), per_metre=True)
+            Load(
+                tuple(np.array(segments)[radii == a].tolist()),
+                0.0,
+                2e-7 * (1 - 1 / permittivity) * math.log(outer_m / a),
+                per_metre=True,
+            )
             for a in np.unique(radii)
         ]
 

@@ -115,7 +115,9 @@ class Geometry:
         if int(values[1]) != 1:
             count, wires = self._count(card, values[1] - 1, self.segments) + 1, np.array(self.wires, float)
             for copy in range(1, count):
-                self._add(card, _transformed(wires, _rotation([0, 0, 360 * copy / count]), int(values[0]) * copy).tolist())
+                self._add(
+                    card, _transformed(wires, _rotation([0, 0, 360 * copy / count]), int(values[0]) * copy).tolist()
+                )
 
     def _gx(self, card: Card, values: list[float]) -> None:
         increment, flags = int(values[0]), f"{int(values[1]):03}"

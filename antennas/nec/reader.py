@@ -95,7 +95,9 @@ class _Reader:
             else:
                 self._geometry.apply(card, values)
                 if card.name == "GS" and any(values[:2]):
-                    self._notes.append(f"{card.place}: as in NEC-2, GS scales all wires so far; xnec2c would scale only these tags")
+                    self._notes.append(
+                        f"{card.place}: as in NEC-2, GS scales all wires so far; xnec2c would scale only these tags"
+                    )
         elif card.name in _GROUPS:
             group = self._pending.setdefault(_GROUPS[card.name], [])
             group += self._parse(card)
@@ -107,13 +109,17 @@ class _Reader:
         elif card.name in _REFUSED:
             raise card.error(f"{_REFUSED[card.name]} cannot be simulated")
         else:
-            raise ModelError(f"{card.place}: {card.name!r} is not a NEC-2 card that can be simulated; comments start with CM")
+            raise ModelError(
+                f"{card.place}: {card.name!r} is not a NEC-2 card that can be simulated; comments start with CM"
+            )
 
     def finish(self) -> Deck:
         self._start_controls()
         if self._runs and self._pending:
             for card in self._pending_cards:
-                self._notes.append(f"{card.place}: the {card.name} card follows the last solution, so NEC ignores it; here it applies")
+                self._notes.append(
+                    f"{card.place}: the {card.name} card follows the last solution, so NEC ignores it; here it applies"
+                )
             self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
             self._runs[-1].model = self._model()
         elif not self._runs:

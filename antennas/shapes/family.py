@@ -62,4 +62,6 @@ class Family(Protocol):
 def closed_outline(corners: np.ndarray, feed: int = 0) -> Outline:
     """The flat loop through `corners`, which are complex numbers x + jy."""
     ring = np.append(corners, corners[0])
-    return Outline(np.column_stack([ring.real, ring.imag, np.zeros(len(ring))]), feed, (feed + len(corners) // 2) % len(corners))
+    return Outline(
+        np.column_stack([ring.real, ring.imag, np.zeros(len(ring))]), feed, (feed + len(corners) // 2) % len(corners)
+    )

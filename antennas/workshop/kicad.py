@@ -47,14 +47,18 @@ def footprint(work: Workpiece) -> bytes:
         points = _shortened(piece, width / 2)
         for start, end in itertools.pairwise(points):
             if start[2] != end[2]:
-                lines.append(f'(pad "" thru_hole circle (at {_xy(start)}) (size {width:.4f} {width:.4f}) (drill {width / 3:.2f}) (layers *.Cu))')
+                lines.append(
+                    f'(pad "" thru_hole circle (at {_xy(start)}) (size {width:.4f} {width:.4f}) (drill {width / 3:.2f}) (layers *.Cu))'
+                )
             else:
                 layer = "B.Cu" if start[2] else "F.Cu"
                 lines.append(f'(fp_line (start {_xy(start)}) (end {_xy(end)}) (layer "{layer}") (width {width:.4f}))')
         for end in (0, -1):
             if piece.names[end] in pads:
                 number = next(pads[piece.names[end]])
-                lines.append(f'(pad "{number}" smd circle (at {_xy(points[end])}) (size {width:.4f} {width:.4f}) (layers "F.Cu" "F.Mask"))')
+                lines.append(
+                    f'(pad "{number}" smd circle (at {_xy(points[end])}) (size {width:.4f} {width:.4f}) (layers "F.Cu" "F.Mask"))'
+                )
     return ("\n  ".join(lines) + "\n)\n").encode()
 
 

@@ -55,7 +55,11 @@ def cut_into_pieces(outline: Outline, gap_m: float, with_part: bool) -> list[Pie
     pieces = []
     for run in runs[1:-1]:
         # Where a gap takes a whole edge, its ends are bends too; the gap's name is the one to keep.
-        repeated = {n + (not a[1].isdigit()) for n, (a, b) in enumerate(itertools.pairwise(run)) if np.allclose(a[0], b[0], atol=1e-9)}
+        repeated = {
+            n + (not a[1].isdigit())
+            for n, (a, b) in enumerate(itertools.pairwise(run))
+            if np.allclose(a[0], b[0], atol=1e-9)
+        }
         kept = [entry for n, entry in enumerate(run) if n not in repeated]
         pieces.append(Piece(np.array([point for point, _ in kept]), [name for _, name in kept]))
     return pieces
@@ -73,7 +77,9 @@ def bend_list(work: Workpiece) -> bytes:
             if 0 < n < len(directions):
                 before, after = directions[n - 1 : n + 1]
                 turn = f"{np.degrees(np.arccos(np.clip(before @ after, -1, 1))):.1f}"
-                side = "out of plane" if before[2] or after[2] else "left" if np.cross(before, after)[2] > 0 else "right"
+                side = (
+                    "out of plane" if before[2] or after[2] else "left" if np.cross(before, after)[2] > 0 else "right"
+                )
             straight = f"{piece.lengths[n]:.2f}" if n < len(directions) else ""
             writer.writerow([number, name, *(f"{value + 0:.2f}" for value in (*point, along[n])), turn, side, straight])
     return text.getvalue().encode()

@@ -47,7 +47,11 @@ def _marks(work: Workpiece) -> _Marks:
     size = np.array([max(right - left, 125.0), top - bottom + footer]) + 2 * margin
     marks = _Marks(low - [margin, margin + footer], size)
     tick, bar = np.array([0, 1.5]), np.array([[left, bottom - clear], [left + _SCALE_BAR, bottom - clear]])
-    for ends, across in ((np.array([[left, top + clear], [right, top + clear]]), tick), (np.array([[right + clear, bottom], [right + clear, top]]), tick[::-1]), (bar, tick)):
+    for ends, across in (
+        (np.array([[left, top + clear], [right, top + clear]]), tick),
+        (np.array([[right + clear, bottom], [right + clear, top]]), tick[::-1]),
+        (bar, tick),
+    ):
         marks.lines += [ends, *(np.array([end - across, end + across]) for end in ends)]
     marks.texts += [
         _Text(((left + right) / 2, top + clear + 2.5), f"{right - left:.2f} mm"),
@@ -60,14 +64,21 @@ def _marks(work: Workpiece) -> _Marks:
             if (length := np.linalg.norm(end - start)) > 11:
                 angle = (np.degrees(np.arctan2(*(end - start)[::-1])) + 89) % 180 - 89
                 marks.texts.append(_Text(tuple((start + end) / 2), f"{length:.1f}", 1.9, angle))
-        marks.texts += [_Text(tuple(point), name[0].upper() if name.isalpha() else name, 1.5) for point, name in zip(flat, piece.names, strict=True)]
+        marks.texts += [
+            _Text(tuple(point), name[0].upper() if name.isalpha() else name, 1.5)
+            for point, name in zip(flat, piece.names, strict=True)
+        ]
     return marks
 
 
 def svg(work: Workpiece) -> bytes:
     marks = _marks(work)
     (width, height), top = marks.size, marks.corner[1] + marks.size[1]
-    page = {"width": f"{width:.3f}mm", "height": f"{height:.3f}mm", "viewBox": f"{marks.corner[0]:.3f} {-top:.3f} {width:.3f} {height:.3f}"}
+    page = {
+        "width": f"{width:.3f}mm",
+        "height": f"{height:.3f}mm",
+        "viewBox": f"{marks.corner[0]:.3f} {-top:.3f} {width:.3f} {height:.3f}",
+    }
     root = ElementTree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "font-family": "sans-serif", **page})
 
     def line(points: np.ndarray, kind: str, colour: str, thickness: float) -> None:
@@ -81,7 +92,11 @@ def svg(work: Workpiece) -> bytes:
         line(points, "dimension", "black", 0.15)
     for text in marks.texts:
         placement = f"translate({text.place[0]:.3f} {-text.place[1]:.3f}) rotate({-text.degrees:.1f})"
-        style = {"font-size": f"{text.height}", "text-anchor": "middle" if text.centred else "start", "y": f"{0.35 * text.height:.2f}"}
+        style = {
+            "font-size": f"{text.height}",
+            "text-anchor": "middle" if text.centred else "start",
+            "y": f"{0.35 * text.height:.2f}",
+        }
         ElementTree.SubElement(root, "text", {"transform": placement, **style}).text = text.words
     return ElementTree.tostring(root, "utf-8", xml_declaration=True)
 

@@ -17,7 +17,13 @@ from gso.space import Integer, Parameter, Real
 
 Count = Annotated[int, Field(ge=1, le=400)]
 Wavelengths = Annotated[float, Field(ge=0.05, le=50)]
-_NEEDS = {"ideal": (), "cosine": ("power",), "patch": ("width", "length", "height"), "table": ("file",), "deck": ("file",)}
+_NEEDS = {
+    "ideal": (),
+    "cosine": ("power",),
+    "patch": ("width", "length", "height"),
+    "table": ("file",),
+    "deck": ("file",),
+}
 
 
 class ArrayTable(Settings):
@@ -25,7 +31,9 @@ class ArrayTable(Settings):
     columns: Count = 1
     pitch: Length | None = None
     pitch_wavelengths: Wavelengths | None = None
-    positions: Annotated[list[tuple[Distance, Distance] | tuple[Distance, Distance, Distance]], Field(min_length=1)] | None = None
+    positions: (
+        Annotated[list[tuple[Distance, Distance] | tuple[Distance, Distance, Distance]], Field(min_length=1)] | None
+    ) = None
     element: Literal["ideal", "cosine", "patch", "table", "deck"] = "ideal"
     power: Annotated[float, Field(ge=0, le=1000)] | None = None
     width: Length | None = None
@@ -41,7 +49,10 @@ class ArrayTable(Settings):
             raise KeyProblem("positions", "give either these, or rows and columns")
         for key in ("power", "width", "length", "height", "file"):
             if (getattr(self, key) is None) == (key in _NEEDS[self.element]):
-                raise KeyProblem(key, f"the {self.element} element {'needs' if key in _NEEDS[self.element] else 'has no'} such a setting")
+                raise KeyProblem(
+                    key,
+                    f"the {self.element} element {'needs' if key in _NEEDS[self.element] else 'has no'} such a setting",
+                )
         return self
 
     def build(self, frequency_hz: float, known: elements.Pattern | None = None) -> Array:
@@ -54,7 +65,11 @@ class ArrayTable(Settings):
         elif self.element == "patch":
             pattern = elements.patch(self.width or 0, self.length or 0, self.height or 0, frequency_hz, pattern)
         elif self.file:
-            pattern = known or (elements.from_table(self.file) if self.element == "table" else elements.from_deck(self.file, frequency_hz))
+            pattern = known or (
+                elements.from_table(self.file)
+                if self.element == "table"
+                else elements.from_deck(self.file, frequency_hz)
+            )
         if self.positions:
             return Array(np.array([(*place, 0.0)[:3] for place in self.positions]), pitch**2, pattern)
         return Array.grid(self.rows, self.columns, pitch, pattern)
@@ -107,7 +122,9 @@ class ArrayProblem:
         self._settings, self._tables = settings, {"transmitter": settings.transmitter, "receiver": settings.receiver}
         if any(table.positions for table in self._tables.values()):
             raise KeyProblem("size", "only arrays of rows and columns can be sized")
-        self.parameters: list[Parameter] = [Integer(1, max(t.rows, t.columns), f"{name}_side") for name, t in self._tables.items()]
+        self.parameters: list[Parameter] = [
+            Integer(1, max(t.rows, t.columns), f"{name}_side") for name, t in self._tables.items()
+        ]
         if pitches := settings.size.pitch_wavelengths:
             self.parameters += [Real(*pitches, name=f"{name}_pitch_wavelengths") for name in self._tables]
         objective = "elements" if settings.size.minimize == "elements" else "area_m2"
@@ -128,7 +145,14 @@ class ArrayProblem:
 
     def evaluate(self, x: np.ndarray) -> dict[str, float]:
         (transmitter, receiver), frequency = self.arrays(x), self._settings.frequency or 0
-        bounds = [array_bound(transmitter, receiver, frequency, p.distance, p.angle, p.tilt).efficiency for p in self._settings.points]
+        bounds = [
+            array_bound(transmitter, receiver, frequency, p.distance, p.angle, p.tilt).efficiency
+            for p in self._settings.points
+        ]
         counts = [len(array.positions_m) for array in (transmitter, receiver)]
         area = counts[0] * transmitter.cell_m2 + counts[1] * receiver.cell_m2
-        return {"efficiency": float(np.min([math.nan if bound is None else bound for bound in bounds])), "elements": sum(counts), "area_m2": area}
+        return {
+            "efficiency": float(np.min([math.nan if bound is None else bound for bound in bounds])),
+            "elements": sum(counts),
+            "area_m2": area,
+        }

@@ -40,12 +40,23 @@ class Bound:
     excitation: np.ndarray  # of unit power
 
 
-def channel(transmitter: Array, receiver: Array, frequency_hz: float, distance_m: float, angle_deg: float = 0, tilt_deg: float = 0) -> np.ndarray:
+def channel(
+    transmitter: Array,
+    receiver: Array,
+    frequency_hz: float,
+    distance_m: float,
+    angle_deg: float = 0,
+    tilt_deg: float = 0,
+) -> np.ndarray:
     """Rows for receivers. The receiver lies `angle_deg` off broadside towards +x, and faces back but for its tilt.
 
     Eq. 2, |c|² = 1 − exp(−τ²), with τ² from eq. 1: the two agree for ideal elements, and far away.
     """
-    wavelength, angle, facing = SPEED_OF_LIGHT / frequency_hz, math.radians(angle_deg), math.radians(angle_deg + tilt_deg)
+    wavelength, angle, facing = (
+        SPEED_OF_LIGHT / frequency_hz,
+        math.radians(angle_deg),
+        math.radians(angle_deg + tilt_deg),
+    )
     frame = np.array([[math.cos(facing), 0, -math.sin(facing)], [0, -1, 0], [-math.sin(facing), 0, -math.cos(facing)]])
     sources, sinks = (np.pad(a.positions_m, ((0, 0), (0, 3 - a.positions_m.shape[1]))) for a in (transmitter, receiver))
     sinks = sinks @ frame + distance_m * np.array([math.sin(angle), 0, math.cos(angle)])
@@ -71,12 +82,23 @@ def channel_bound(matrix: np.ndarray, goubau: float | None = None) -> Bound:
     gram = linalg.blas.zherk(1.0, matrix.T, trans=2 if wide else 0)
     (largest,), vector = linalg.eigh(gram, lower=False, subset_by_index=[len(gram) - 1] * 2)
     excitation = (vector[:, 0] @ matrix if wide else vector[:, 0]).conj()
-    excitation = excitation * np.exp(-1j * np.angle(excitation[np.abs(excitation).argmax()])) / (np.linalg.norm(excitation) or 1)
-    efficiency, in_phase = (min(float(value), 1.0) if value <= 1 + 1e-9 else None for value in (largest, np.trace(gram).real))
+    excitation = (
+        excitation * np.exp(-1j * np.angle(excitation[np.abs(excitation).argmax()])) / (np.linalg.norm(excitation) or 1)
+    )
+    efficiency, in_phase = (
+        min(float(value), 1.0) if value <= 1 + 1e-9 else None for value in (largest, np.trace(gram).real)
+    )
     return Bound(efficiency, in_phase, goubau, excitation)
 
 
-def array_bound(transmitter: Array, receiver: Array, frequency_hz: float, distance_m: float, angle_deg: float = 0, tilt_deg: float = 0) -> Bound:
+def array_bound(
+    transmitter: Array,
+    receiver: Array,
+    frequency_hz: float,
+    distance_m: float,
+    angle_deg: float = 0,
+    tilt_deg: float = 0,
+) -> Bound:
     """The bound of `channel`, beside Goubau's for the two arrays' areas."""
     areas = math.prod(len(array.positions_m) * array.cell_m2 for array in (transmitter, receiver))
     projection = math.prod(max(math.cos(math.radians(angle)), 0) for angle in (angle_deg, tilt_deg))

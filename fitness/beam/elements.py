@@ -47,7 +47,10 @@ def tabulated(theta_deg: np.ndarray, phi_deg: np.ndarray, gain_dbi: np.ndarray) 
     gains = np.pad(10 ** (gain_dbi / 10), ((0, 0), (1, 1)), mode="wrap")
     table = RegularGridInterpolator((theta_deg, wrapped), gains, bounds_error=False, fill_value=0.0)
     return lambda towards: table(
-        (np.degrees(np.arccos(np.clip(towards[..., 2], -1, 1))), np.degrees(np.arctan2(towards[..., 1], towards[..., 0])) % 360)
+        (
+            np.degrees(np.arccos(np.clip(towards[..., 2], -1, 1))),
+            np.degrees(np.arctan2(towards[..., 1], towards[..., 0])) % 360,
+        )
     )
 
 

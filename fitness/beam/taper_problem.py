@@ -17,7 +17,13 @@ from gso.settings import Frequency, KeyProblem, Length, Name, Power, Settings, d
 from gso.space import Real
 
 _DETAILS = "taper.json"
-_KEYS = {"uniform": (), "gaussian": ("edge",), "polynomial": ("count", "coefficients"), "rings": ("count", "radii", "amplitudes", "equal", "gaussian", "edge"), "modules": ("count", "amplitudes")}
+_KEYS = {
+    "uniform": (),
+    "gaussian": ("edge",),
+    "polynomial": ("count", "coefficients"),
+    "rings": ("count", "radii", "amplitudes", "equal", "gaussian", "edge"),
+    "modules": ("count", "amplitudes"),
+}
 Numbers = Annotated[list[float], Field(min_length=1, max_length=30)]
 
 
@@ -38,7 +44,13 @@ class BeamTable(Settings):
 
     def build(self) -> Beam:
         per_tau = SPEED_OF_LIGHT / self.frequency * self.distance / (math.pi * self.aperture_radius)
-        return Beam(self.frequency, self.distance, self.aperture_radius, self.receiver_radius or (self.tau or 0) * per_tau, self.power)
+        return Beam(
+            self.frequency,
+            self.distance,
+            self.aperture_radius,
+            self.receiver_radius or (self.tau or 0) * per_tau,
+            self.power,
+        )
 
 
 class LimitTable(Settings):
@@ -81,7 +93,11 @@ class TaperTable(Settings):
             return [Real(-40, 0, name="edge_db")] * (self.edge is None)
         if self.kind == "polynomial":
             return [Real(-1, 1, name=f"coefficient_{n}") for n in (1, *others) if not self.coefficients]
-        shares = [Real(0.02, 0.98, name=f"share_{n - 1}") for n in others if self.kind == "rings" and not (self.radii or self.equal)]
+        shares = [
+            Real(0.02, 0.98, name=f"share_{n - 1}")
+            for n in others
+            if self.kind == "rings" and not (self.radii or self.equal)
+        ]
         return [*(Real(0, 1.2, name=f"amplitude_{n}") for n in others if not self.amplitudes), *shares]
 
     def build(self, x: np.ndarray) -> tuple[Taper, dict[str, Any]]:
@@ -92,7 +108,9 @@ class TaperTable(Settings):
         if self.kind == "gaussian" or self.gaussian:
             edge, steps = -abs(values[0] if self.edge is None else self.edge), np.arange(1, count + 1) / max(count, 1)
             smooth = Taper.gaussian(edge)
-            return Taper.rings(steps.tolist(), smooth.amplitude(steps - 0.5 / count).tolist()) if count else smooth, {"edge_db": edge}
+            return Taper.rings(steps.tolist(), smooth.amplitude(steps - 0.5 / count).tolist()) if count else smooth, {
+                "edge_db": edge
+            }
         if self.kind == "polynomial":
             return Taper.polynomial(self.coefficients or values), {"coefficients": self.coefficients or values}
         amplitudes = self.amplitudes or [1.0, *values[: count - 1]]
@@ -132,7 +150,11 @@ class TaperProblem:
 
     def evaluate(self, x: np.ndarray) -> dict[str, float]:
         taper = self._table.build(x)[0]
-        outside = {"outside_site_w_per_m2": self._beam.side_lobe(taper, self._settings.limit.site_radius)[0]} if self.goal.stages else {}
+        outside = (
+            {"outside_site_w_per_m2": self._beam.side_lobe(taper, self._settings.limit.site_radius)[0]}
+            if self.goal.stages
+            else {}
+        )
         return {"efficiency": self._beam.efficiency(taper), **outside}
 
     def finish(self, x: np.ndarray, folder: Path) -> dict[str, Any]:
@@ -141,7 +163,11 @@ class TaperProblem:
         result, curves = describe(self._settings, {self._table.name: self._table.build(x)})
         write_atomically(folder / _DETAILS, json_text({"format": 1, "result": result, "curves": curves}, None))
         figures = result["tapers"][self._table.name]
-        return {"metrics": {key: value for key, value in figures.items() if isinstance(value, float)}, "taper": figures["settings"], "warnings": result["warnings"]}
+        return {
+            "metrics": {key: value for key, value in figures.items() if isinstance(value, float)},
+            "taper": figures["settings"],
+            "warnings": result["warnings"],
+        }
 
     @staticmethod
     def report(folder: Path) -> list[Any]:

@@ -24,7 +24,9 @@ def design_tapers(path: Path, out: Path | None, monitor: Monitor) -> dict[str, A
         for table in settings.tapers:
             problem, x = TaperProblem(settings, table), np.zeros(0)
             if problem.parameters:
-                optimizer = optimizer_for(problem, search.build(), min(search.evaluations, 1000 * len(problem.parameters)), search.seed)
+                optimizer = optimizer_for(
+                    problem, search.build(), min(search.evaluations, 1000 * len(problem.parameters)), search.seed
+                )
                 x = monitor.optimise(table.name, optimizer, Batched(problem)).x
             tapers[table.name] = table.build(x)
         result, curves = describe(settings, tapers)
@@ -38,7 +40,9 @@ def design_tapers(path: Path, out: Path | None, monitor: Monitor) -> dict[str, A
         return publish(folder, header.name, subtitle, result, sections(result, curves))
 
 
-def describe(settings: TaperSettings, tapers: dict[str, tuple[Taper, dict[str, Any]]]) -> tuple[dict[str, Any], dict[str, Any]]:
+def describe(
+    settings: TaperSettings, tapers: dict[str, tuple[Taper, dict[str, Any]]]
+) -> tuple[dict[str, Any], dict[str, Any]]:
     beam, limit, figures = settings.beam.build(), settings.limit, {}
     for name, (taper, own) in tapers.items():
         centre, (lobe, lobe_at, main_lobe) = float(beam.density_w_per_m2(taper, np.zeros(1))[0]), beam.side_lobe(taper)
@@ -56,10 +60,14 @@ def describe(settings: TaperSettings, tapers: dict[str, tuple[Taper, dict[str, A
             "settings": own,
         }
     ceiling, warnings = Taper.optimum(beam.tau), []
-    furthest = max(beam.receiver_radius_m, *(max(row["safe_radius_m"], row["side_lobe_radius_m"]) for row in figures.values()))
+    furthest = max(
+        beam.receiver_radius_m, *(max(row["safe_radius_m"], row["side_lobe_radius_m"]) for row in figures.values())
+    )
     if furthest > beam.fresnel_radius_m or furthest > 0.3 * beam.distance_m:
         valid = min(beam.fresnel_radius_m, 0.3 * beam.distance_m)
-        warnings.append(f"the Fresnel approximation holds to {valid:.3g} m from the axis, but these figures reach {furthest:.3g} m")
+        warnings.append(
+            f"the Fresnel approximation holds to {valid:.3g} m from the axis, but these figures reach {furthest:.3g} m"
+        )
     if beam.aperture_radius_m < 2 * SPEED_OF_LIGHT / beam.frequency_hz:
         warnings.append("the aperture is under two wavelengths in radius, too small for the Fresnel approximation")
     result = {
@@ -70,9 +78,15 @@ def describe(settings: TaperSettings, tapers: dict[str, tuple[Taper, dict[str, A
         "tapers": figures,
         "warnings": warnings,
     }
-    radii, x = np.linspace(0, min(2 * furthest, 12 * min(row["side_lobe_radius_m"] for row in figures.values())), 900), np.linspace(0, 1, 400)
+    radii, x = (
+        np.linspace(0, min(2 * furthest, 12 * min(row["side_lobe_radius_m"] for row in figures.values())), 900),
+        np.linspace(0, 1, 400),
+    )
     drawn = [*((name, taper) for name, (taper, _) in tapers.items()), ("ceiling (prolate)", ceiling)]
-    lines = [{"name": name, "amplitude": taper.amplitude(x), "density": beam.density_w_per_m2(taper, radii)} for name, taper in drawn]
+    lines = [
+        {"name": name, "amplitude": taper.amplitude(x), "density": beam.density_w_per_m2(taper, radii)}
+        for name, taper in drawn
+    ]
     return result, {"radii_m": radii, "aperture_m": x * beam.aperture_radius_m, "lines": lines}
 
 
@@ -81,13 +95,28 @@ def _table(result: dict[str, Any]) -> list[list[str]]:
     for name, row in result["tapers"].items():
         lobe = f"{row['side_lobe_db']:.2f} dB at {row['side_lobe_radius_m']:.1f} m"
         outside = f"{row['outside_site_w_per_m2']:.3g} W/m², {'within' if row['meets_limit'] else 'OVER'}"
-        rows.append([name, f"{100 * row['efficiency']:.2f} %", lobe, f"{row['centre_w_per_m2']:.3g} W/m²", outside, f"{row['safe_radius_m']:.1f} m"])
+        rows.append(
+            [
+                name,
+                f"{100 * row['efficiency']:.2f} %",
+                lobe,
+                f"{row['centre_w_per_m2']:.3g} W/m²",
+                outside,
+                f"{row['safe_radius_m']:.1f} m",
+            ]
+        )
     return [*rows, ["ceiling (prolate)", f"{100 * result['ceiling_efficiency']:.2f} %", *[""] * 4]]
 
 
 def _settings_rows(result: dict[str, Any]) -> list[list[str]]:
     return [
-        [name, "; ".join(f"{key} {', '.join(f'{value:.4g}' for value in np.ravel(values))}" for key, values in row["settings"].items())]
+        [
+            name,
+            "; ".join(
+                f"{key} {', '.join(f'{value:.4g}' for value in np.ravel(values))}"
+                for key, values in row["settings"].items()
+            ),
+        ]
         for name, row in result["tapers"].items()
         if row["settings"]
     ]
@@ -100,14 +129,21 @@ def show(result: dict[str, Any]) -> None:
 
 def sections(result: dict[str, Any], curves: dict[str, Any]) -> list[Section]:
     text = f"τ = {result['tau']:.3g}, with a receiver of {result['receiver_radius_m']:.4g} m radius. The limit is {result['limit_w_per_m2']:g} W/m²."
-    plane = Section("Power density in the receiving plane", "Other planes along the beam, and the ground, are not covered.")
+    plane = Section(
+        "Power density in the receiving plane", "Other planes along the beam, and the ground, are not covered."
+    )
     aperture = Section("Amplitude across the aperture", table=[["Taper", "Settings"], *_settings_rows(result)])
     for section, axis, key in ((plane, "radii_m", "density"), (aperture, "aperture_m", "amplitude")):
         with section.plot(height=4.2) as axes:
             for line in curves["lines"]:
                 style = {"color": "black", "linestyle": ":"} if line is curves["lines"][-1] else {}
                 values = np.array(line[key])
-                axes.plot(curves[axis], values if section is plane else values / np.abs(values).max(), label=label(line["name"]), **style)
+                axes.plot(
+                    curves[axis],
+                    values if section is plane else values / np.abs(values).max(),
+                    label=label(line["name"]),
+                    **style,
+                )
             axes.set(xlabel="radius (m)", ylabel="relative field", ylim=(min(axes.get_ylim()[0], 0), None))
             if section is plane:
                 limit, peak = result["limit_w_per_m2"], max(max(line["density"]) for line in curves["lines"])

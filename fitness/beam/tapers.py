@@ -91,7 +91,12 @@ class Taper:
             return np.column_stack([np.cos(v[:, None] * row) @ weights for row in reach]) * _disc(v, radius)[:, None]
 
         tail = _J1_ENVELOPE * math.sqrt(radius) * float(np.abs(weights).sum())
-        return cls(lambda x: levels[np.minimum(np.rint(x / 2 / radius), rings).astype(int)], field, float(weights @ weights) * radius**2 / 2, tail)
+        return cls(
+            lambda x: levels[np.minimum(np.rint(x / 2 / radius), rings).astype(int)],
+            field,
+            float(weights @ weights) * radius**2 / 2,
+            tail,
+        )
 
     @classmethod
     def optimum(cls, tau: float) -> "Taper":

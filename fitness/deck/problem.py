@@ -82,17 +82,35 @@ class DeckProblem:
             except ValueError as error:
                 raise KeyProblem(f"symbols.{name}", str(error)) from None
             self._spans[name.lower()] = spans[0]
-        band = sorted(np.linspace(*table.band, table.band_points).tolist() if table.band else () if table.frequency else drawn.frequencies_hz)
+        band = sorted(
+            np.linspace(*table.band, table.band_points).tolist()
+            if table.band
+            else ()
+            if table.frequency
+            else drawn.frequencies_hz
+        )
         centre = table.frequency or (band[0] + band[-1]) / 2
         self.frequencies_hz = [centre, *(f for f in dict.fromkeys(band) if abs(f - centre) > 1e-9 * f)]
         if len(self.frequencies_hz) > _MOST_FREQUENCIES + 1:
-            raise KeyProblem("deck", f"the deck sweeps over {_MOST_FREQUENCIES} frequencies; give a band or a frequency")
-        self._quantities = ["swr", "s11_db", "gain_dbi", "front_to_back_db", "efficiency", *["harvested_w"] * bool(settings.wave)]
+            raise KeyProblem(
+                "deck", f"the deck sweeps over {_MOST_FREQUENCIES} frequencies; give a band or a frequency"
+            )
+        self._quantities = [
+            "swr",
+            "s11_db",
+            "gain_dbi",
+            "front_to_back_db",
+            "efficiency",
+            *["harvested_w"] * bool(settings.wave),
+        ]
         self.metrics = [prefix + name for prefix in ("", "worst_", "mean_") for name in self._quantities]
         self.goal = settings.goal.resolve(self.metrics)
         self._grounded = drawn.ground is not None
         if self._grounded and table.theta >= 90 and drawn.ground.kind != "perfect":  # type: ignore[union-attr]
-            raise KeyProblem("deck.theta", "over real ground nothing radiates along the horizon; give an angle from the zenith below 90°")
+            raise KeyProblem(
+                "deck.theta",
+                "over real ground nothing radiates along the horizon; give an angle from the zenith below 90°",
+            )
 
     def model(self, x: np.ndarray) -> WireModel:
         values = dict(zip(self._spans, map(float, map(_written, x)), strict=True))
@@ -132,7 +150,10 @@ class DeckProblem:
             values["harvested_w"] = 0.5 * wave.load.real * np.abs(rows[..., 6] / (rows[..., 7] + wave.load)) ** 2
         names = wanted or [*(stage.metric for stage in self.goal.stages), self.goal.objective]
         split = {name: split_statistic(name) for name in names}
-        return {name: over_conditions(statistic, own, values[own], own in _WORST_IS_LARGEST) for name, (statistic, own) in split.items()}
+        return {
+            name: over_conditions(statistic, own, values[own], own in _WORST_IS_LARGEST)
+            for name, (statistic, own) in split.items()
+        }
 
     def finish(self, x: np.ndarray, folder: Path) -> dict[str, Any]:
         from fitness.deck.report import describe
@@ -144,8 +165,14 @@ class DeckProblem:
         write_atomically(folder / "best.nec", text.encode(self._encoding))
         spread = [f"worst_{name}" for name in self._quantities] * (len(self.frequencies_hz) > 1)
         wanted = [*self._quantities, *spread, self.goal.objective, *(stage.metric for stage in self.goal.stages)]
-        metrics, finer = ({name: float(value[0]) for name, value in self.measure(self.evaluate(x, refine)[None], wanted).items()} for refine in (1, 2))
-        found = [*rule_warnings(model, SPEED_OF_LIGHT / max(self.frequencies_hz)), *self.goal.only_just_met(metrics, finer)]
+        metrics, finer = (
+            {name: float(value[0]) for name, value in self.measure(self.evaluate(x, refine)[None], wanted).items()}
+            for refine in (1, 2)
+        )
+        found = [
+            *rule_warnings(model, SPEED_OF_LIGHT / max(self.frequencies_hz)),
+            *self.goal.only_just_met(metrics, finer),
+        ]
         band = np.linspace(0.97 * min(self.frequencies_hz), 1.03 * max(self.frequencies_hz), 101)
         with warnings.catch_warnings(action="ignore", category=ThinWireWarning):
             result = simulate(replace(model, frequencies_hz=tuple(band)), reference_ohm=self._settings.deck.reference)

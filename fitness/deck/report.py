@@ -58,7 +58,9 @@ def sections(details: dict[str, Any]) -> list[Section]:
     model = Section("The model", f"Coloured by current at {frequency}; dots are sources.")
     with model.plot(height=4.4, subplot_kw={"projection": "3d"}) as axes:
         elements = np.array(details["elements_m"])
-        axes.add_collection(Line3DCollection(elements, array=np.array(details["currents_a"]), cmap="viridis", linewidth=2))
+        axes.add_collection(
+            Line3DCollection(elements, array=np.array(details["currents_a"]), cmap="viridis", linewidth=2)
+        )
         axes.plot(*np.array(details["sources_m"]).T, "o", color=COLOURS[1], zorder=5)
         low, high = elements.min(axis=(0, 1)), elements.max(axis=(0, 1))
         limits = (low + high)[:, None] / 2 + np.array([-0.5, 0.5]) * (high - low).max()
@@ -72,7 +74,10 @@ def sections(details: dict[str, Any]) -> list[Section]:
         ratio = (1 + np.abs(reflection)) / np.maximum(1 - np.abs(reflection), 1e-9)
         axes.plot(megahertz, ratio, ".-" if len(megahertz) < 30 else "-")
         axes.set(xlabel="frequency (MHz)", ylabel="SWR", ylim=(1, 1.1 * min(ratio.max(), max(10, 3 * ratio.min()))))
-    chart = Section("Smith chart", f"From {megahertz[0]:.6g} MHz, at the dot, to {megahertz[-1]:.6g} MHz; the centre is {reference}.")
+    chart = Section(
+        "Smith chart",
+        f"From {megahertz[0]:.6g} MHz, at the dot, to {megahertz[-1]:.6g} MHz; the centre is {reference}.",
+    )
     with chart.plot(height=4.2) as axes:
         smith(ax=axes, draw_labels=True, ref_imm=details["reference_ohm"])
         axes.plot(reflection.real, reflection.imag, "o-", markevery=[0], color=COLOURS[1])

@@ -23,14 +23,19 @@ from gso.units import format_quantity, parse_quantity
 _AVERAGE_GAIN_TOLERANCE = 0.05
 
 
-def simulate_deck(path: Path, frequencies: list[str], refine: int, out: Path | None, monitor: Monitor) -> dict[str, Any]:
+def simulate_deck(
+    path: Path, frequencies: list[str], refine: int, out: Path | None, monitor: Monitor
+) -> dict[str, Any]:
     try:
         chosen = tuple(parse_quantity(text, "frequency") for text in frequencies)
     except InputError as error:
         raise InputError(f"--frequency: {error}") from None
     with as_input_error(path), warnings.catch_warnings(action="ignore", category=ThinWireWarning):
         deck = read_deck(path)
-        runs = [replace(run, model=replace(run.model, frequencies_hz=chosen or run.model.frequencies_hz)) for run in deck.runs]
+        runs = [
+            replace(run, model=replace(run.model, frequencies_hz=chosen or run.model.frequencies_hz))
+            for run in deck.runs
+        ]
         monitor.begin(path.name, sum(len(run.model.frequencies_hz) for run in runs))
         points = []
         for number, run in enumerate(runs, 1):
@@ -45,7 +50,9 @@ def simulate_deck(path: Path, frequencies: list[str], refine: int, out: Path | N
             if not abs(average - 1) <= _AVERAGE_GAIN_TOLERANCE:
                 found.append(f"the average-gain test gives {average:.3f} rather than 1, so the model is not sound")
         if any(run.model.sources and run.model.waves for run in runs):
-            found.append("the deck has both sources and plane waves; as in NEC they are not combined, and the sources are used")
+            found.append(
+                "the deck has both sources and plane waves; as in NEC they are not combined, and the sources are used"
+            )
         if model.ground and model.ground.kind != "perfect" and any(run.near_fields for run in runs):
             found.append("near fields over real ground use one weighted image, and are rough close to the ground")
         if out and not model.sources:
@@ -67,9 +74,15 @@ def transmitted(run: Run, refine: int = 1) -> Any:
         fields: dict[str, Any] = {"max_gain_dbi": None}
         if with_fields:
             y, solution = result.solver_at(frequency).solve(frequency)
-            fields = {"max_gain_dbi": directions and float(gain_dbi(solution, directions).max()), **_near_fields(run, solution)}
+            fields = {
+                "max_gain_dbi": directions and float(gain_dbi(solution, directions).max()),
+                **_near_fields(run, solution),
+            }
         own = replace(result, y=y[None] if with_fields else result.y[index : index + 1])
-        sources = [{"tag": tag, "segment": segment, "z_ohm": z} for (tag, segment), z in zip(addresses, own.source_impedance_ohm[0], strict=True)]
+        sources = [
+            {"tag": tag, "segment": segment, "z_ohm": z}
+            for (tag, segment), z in zip(addresses, own.source_impedance_ohm[0], strict=True)
+        ]
         yield {"frequency_hz": frequency, "sources": sources, "s": own.s[0], **fields}
 
 
@@ -90,10 +103,15 @@ def _received(run: Run, refine: int) -> Any:
         owners = solver.structure.mesh.owners
         for wave, solution in zip(model.waves, solver.receive(frequency, model.waves)[2], strict=True):
             loads = [
-                dict(zip(("tag", "segment"), model.address(segment), strict=True), current_a=solution.currents_a[owners == segment].mean())
+                dict(
+                    zip(("tag", "segment"), model.address(segment), strict=True),
+                    current_a=solution.currents_a[owners == segment].mean(),
+                )
                 for segment in loaded
             ]
-            echo = directions and 4 * np.pi * (np.abs(solution.far_field(*directions.angles_deg)) ** 2).sum(axis=-1).max()
+            echo = (
+                directions and 4 * np.pi * (np.abs(solution.far_field(*directions.angles_deg)) ** 2).sum(axis=-1).max()
+            )
             yield {
                 "frequency_hz": frequency, "sources": [], "s": [], "max_gain_dbi": None, "wave": vars(wave), "loads": loads,
                 "absorbed_w": solution.lost_power_w, "max_cross_section_m2": echo, **_near_fields(run, solution),
@@ -107,7 +125,10 @@ def _directions(run: Run) -> Directions | None:
 
 def _near_fields(run: Run, solution: Solution) -> dict[str, Any]:
     fields = [
-        {"points_m": request.points_m, "h_a_per_m" if request.magnetic else "e_v_per_m": solution.near_field(request.points_m)[request.magnetic]}
+        {
+            "points_m": request.points_m,
+            "h_a_per_m" if request.magnetic else "e_v_per_m": solution.near_field(request.points_m)[request.magnetic],
+        }
         for request in run.near_fields
     ]
     return {"near_fields": fields} if fields else {}
@@ -124,7 +145,9 @@ def show(result: dict[str, Any]) -> None:
 def _row(point: dict[str, Any]) -> dict[str, str]:
     row = {"frequency": format_quantity(point["frequency_hz"], "frequency", 8)}
     for source in point["sources"][:6]:
-        row[f"Z of {source['tag']}/{source['segment']} (ohm)"] = f"{source['z_ohm'].real:.5g} {source['z_ohm'].imag:+.5g}j"
+        row[f"Z of {source['tag']}/{source['segment']} (ohm)"] = (
+            f"{source['z_ohm'].real:.5g} {source['z_ohm'].imag:+.5g}j"
+        )
     for port, s in enumerate(point["s"][:2], 1):
         row[f"S{port}1 (dB)"] = f"{20 * np.log10(max(abs(s[0]), 1e-15)):.2f}"
     if point["max_gain_dbi"] is not None:

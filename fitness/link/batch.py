@@ -37,7 +37,9 @@ def gap_admittances(
                 count += segments[wire]
             wire_radii, kinds = np.empty(segments.size), np.empty(count, np.int64)
             wire_radii[:], kinds[:] = radii[build], 0
-            prepared = prepare(starts, ends, wire_radii, segments, kinds, gap_segments, np.inf, refine, np.int64(7), np.bool_(False))
+            prepared = prepare(
+                starts, ends, wire_radii, segments, kinds, gap_segments, np.inf, refine, np.int64(7), np.bool_(False)
+            )
             (chosen_kinds, _, _, halves, signs, _), (_, sides, driven), (table, pairs, near) = prepared[1:]
             entries, largest = 0, 0
             for size in driven:
@@ -45,9 +47,24 @@ def gap_admittances(
             for f in range(wavenumbers.size if 0 < largest <= LARGEST_UNPIVOTED else 0):
                 blocks = np.empty(entries, np.complex128)
                 blocks[:] = 0
-                fill(table, table, pairs, near, chosen_kinds, losses[build, f : f + 1], wavenumbers[f], 1.0, halves, signs, driven, blocks)
+                fill(
+                    table,
+                    table,
+                    pairs,
+                    near,
+                    chosen_kinds,
+                    losses[build, f : f + 1],
+                    wavenumbers[f],
+                    1.0,
+                    halves,
+                    signs,
+                    driven,
+                    blocks,
+                )
                 condensed, sound = condense(blocks, driven, sides)
                 for row in range(gaps if sound else 0):
                     for column in range(gaps):
-                        result[build, placement, f, row, column] = condensed[row, column] * (1 / SCALE) * (1 / driven.size)
+                        result[build, placement, f, row, column] = (
+                            condensed[row, column] * (1 / SCALE) * (1 / driven.size)
+                        )
     return result

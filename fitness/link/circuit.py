@@ -35,7 +35,9 @@ def loaded_model(rig: Rig, build: Build, values: np.ndarray, poses: np.ndarray, 
         elif c:
             networks.append(Network(feed, feed, c, 0j, 0j))
         sources.append(Source(port))
-    return replace(model, sources=tuple(sources), loads=tuple(loads), networks=tuple(networks), frequencies_hz=(frequency_hz,))
+    return replace(
+        model, sources=tuple(sources), loads=tuple(loads), networks=tuple(networks), frequencies_hz=(frequency_hz,)
+    )
 
 
 def _with_terminal(model: WireModel, radius_m: float, number: int) -> WireModel:
@@ -53,3 +55,9 @@ def broadside_gain_dbi(rig: Rig, build: Build, values: np.ndarray, frequency_hz:
     """The power gain of the transmitter alone along its axis, with the loss in its parts."""
     model = loaded_model(rig, build, values, np.eye(3, 4)[None], frequency_hz)
     return float(Solver(model, np.inf, rig.refine).solve(frequency_hz)[1].gain_dbi(0, 0))
+
+
+def port_voltages(y: np.ndarray, references: np.ndarray, available_w: float) -> np.ndarray:
+    """Peak volts across the ports, with a source at the first and every port on its reference impedance."""
+    source = np.sqrt(8 * available_w * references[0].real) * np.eye(len(y))[0]
+    return np.linalg.solve(np.eye(len(y)) + references[:, None] * y, source)

@@ -7,7 +7,12 @@ import numpy as np
 from fitness.link.settings import LinkSettings
 
 
-def poses(settings: LinkSettings, distance_m: float, offset_m: tuple[float, ...] = (0, 0), tilt_deg: tuple[float, ...] = (0, 0)) -> np.ndarray:
+def poses(
+    settings: LinkSettings,
+    distance_m: float,
+    offset_m: tuple[float, ...] = (0, 0),
+    tilt_deg: tuple[float, ...] = (0, 0),
+) -> np.ndarray:
     """The 3×4 pose of the transmitter and of each receiving loop. An array moves and tilts as one board."""
     array = settings.array
     (cos_x, cos_y), (sin_x, sin_y) = np.cos(np.radians(tilt_deg)), np.sin(np.radians(tilt_deg))

@@ -7,12 +7,11 @@ import numpy as np
 
 from antennas.shapes.fractals import Square
 from fitness.link import conditions, metrics
-from fitness.link.circuit import loaded_model
+from fitness.link.circuit import loaded_model, port_voltages
 from fitness.link.parts import Parts
 from fitness.link.problem import LinkProblem
 from fitness.link.rig import Build, Rig
 from fitness.mom.simulation import simulate
-
 
 
 def describe(problem: LinkProblem, build: Build, values: np.ndarray) -> dict[str, Any]:
@@ -30,7 +29,9 @@ def describe(problem: LinkProblem, build: Build, values: np.ndarray) -> dict[str
         s = rig.scattering(z, values[None], frequencies)[0]
         return {name: metrics.QUANTITIES[name][0](s).squeeze() for name in ("s11_db", "s21_db", "efficiency")}
 
-    every = rig.scattering(rig.impedances([build], problem.poses, problem.frequencies_hz), values[None], problem.frequencies_hz)[0]
+    every = rig.scattering(
+        rig.impedances([build], problem.poses, problem.frequencies_hz), values[None], problem.frequencies_hz
+    )[0]
     worst = {name: metrics.QUANTITIES[name][0](every) for name in ("s11_db", "s21_db")}
     return {
         "format": 1,
@@ -49,17 +50,26 @@ def describe(problem: LinkProblem, build: Build, values: np.ndarray) -> dict[str
                 "parts": rig.parts.named(own, ""),
             }
             for name, limits, outline, own in zip(
-                ["loop"] if len(problem.limits) == 1 else ["transmitter", "receiver"], problem.limits, build.outlines, values, strict=False
+                ["loop"] if len(problem.limits) == 1 else ["transmitter", "receiver"],
+                problem.limits,
+                build.outlines,
+                values,
+                strict=False,
             )
         ],
         "currents": _currents(problem, build, values),
         "frequencies_hz": frequencies,
-        "sweep": {name: levels(r, r.sweep(b, problem.poses[0], frequencies), v, frequencies) for name, (r, b, v) in rivals.items()},
+        "sweep": {
+            name: levels(r, r.sweep(b, problem.poses[0], frequencies), v, frequencies)
+            for name, (r, b, v) in rivals.items()
+        },
         "distances_m": distances,
         "range": {name: levels(r, r.impedances([b], further, centre), v, centre) for name, (r, b, v) in rivals.items()},
         "placements": [
             {"distance_m": distance, "offset_m": offset, "tilt_deg": tilt, "s11_db": s11.max(), "s21_db": s21.min()}
-            for (distance, offset, tilt), s11, s21 in zip(problem.placements, worst["s11_db"], worst["s21_db"], strict=True)
+            for (distance, offset, tilt), s11, s21 in zip(
+                problem.placements, worst["s11_db"], worst["s21_db"], strict=True
+            )
         ],
     }
 
@@ -78,9 +88,3 @@ def _currents(problem: LinkProblem, build: Build, values: np.ndarray) -> list[di
         curves.append({"along_m": np.sort(along), "current_a": np.abs(driven.currents_a[own])[along.argsort()]})
         begin += edges.sum()
     return curves
-
-
-def port_voltages(y: np.ndarray, references: np.ndarray, available_w: float) -> np.ndarray:
-    """Peak volts across the ports, with a source at the first and every port on its reference impedance."""
-    source = np.sqrt(8 * available_w * references[0].real) * np.eye(len(y))[0]
-    return np.linalg.solve(np.eye(len(y)) + references[:, None] * y, source)

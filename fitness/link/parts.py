@@ -19,7 +19,11 @@ _E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 
 
 def preferred_values(series: str, low: float, high: float) -> np.ndarray:
     count = int(series[1:])
-    decade = [10 * n for n in _E24[:: 24 // count]] if count <= 24 else [round(100 * 10 ** (n / count)) for n in range(count)]
+    decade = (
+        [10 * n for n in _E24[:: 24 // count]]
+        if count <= 24
+        else [round(100 * 10 ** (n / count)) for n in range(count)]
+    )
     values = np.array([float(f"{digits}e{power}") for power in range(-19, 0) for digits in decade])
     return values[(values >= low) & (values <= high)]
 
@@ -56,7 +60,8 @@ class Parts:
         self.in_loop = bool((self.places == OPPOSITE).any())
         self._snapped = [table.e_series is not None for table in tables]
         self._choices = [
-            preferred_values(table.e_series, *table.limits) if table.e_series else np.array(table.limits) for table in tables
+            preferred_values(table.e_series, *table.limits) if table.e_series else np.array(table.limits)
+            for table in tables
         ]
         plain = [f"{table.place}_{table.kind}" for table in tables]
         self.names = [f"{name}_{n + 1}" if plain.count(name) > 1 else name for n, name in enumerate(plain)]

@@ -25,7 +25,7 @@ from gso.space import Parameter, Real
 
 MAX_CONDITIONS = 400
 _SLOPE_STEP = 0.02  # either side of the frequency, for the impedances from which bandwidth is estimated
-_PLAIN = ("shortfall_m", "size_m", "wire_length_m")  # the first responses
+_PLAIN = ("shortfall_m", "size_m", "wire_length_m", "sar_w_per_kg")  # the first responses
 
 
 class LinkProblem:
@@ -46,7 +46,11 @@ class LinkProblem:
             except ModelError as error:
                 raise KeyProblem(f"{name}.envelope", str(error)) from None
         self.parameters: list[Parameter] = [
-            *(Real(0, 1, name=prefix + name) for prefix, family in zip(self.prefixes, self.families, strict=True) for name in family.names),
+            *(
+                Real(0, 1, name=prefix + name)
+                for prefix, family in zip(self.prefixes, self.families, strict=True)
+                for name in family.names
+            ),
             *(parameter for prefix in self.prefixes for parameter in self.rig.parts.parameters(prefix)),
         ]
         self.loops = len(self.rig.references)
@@ -55,7 +59,9 @@ class LinkProblem:
 
         self.placements, self.frequencies_hz = conditions.placements(settings), conditions.frequencies_hz(settings)
         if len(self.placements) * len(self.frequencies_hz) > MAX_CONDITIONS:
-            raise KeyProblem("link", f"its frequencies, distances, offsets and tilts make over {MAX_CONDITIONS} combinations")
+            raise KeyProblem(
+                "link", f"its frequencies, distances, offsets and tilts make over {MAX_CONDITIONS} combinations"
+            )
         self.poses = np.array([conditions.poses(settings, *placement) for placement in self.placements])
         if (self.poses[:, 1:, 2, 3] < self.least_distances(self.poses)).any():
             raise KeyProblem("link.distance", "at some distance and tilt the loops could be closer than the least gap")
@@ -63,6 +69,12 @@ class LinkProblem:
         varying = [name for name in (*metrics.QUANTITIES, "gain_dbi") if self.loops == 2 or name != "match_limit_db"]
         spread = [f"{statistic}_{name}" for statistic in ("worst", "mean") for name in varying]
         self.metrics = [*varying, *spread, "size_m", "wire_length_m", "bandwidth_hz", "yield"]
+        self.exposure = None
+        if settings.exposure:
+            from fitness.link.exposure import LinkExposure
+
+            self.exposure = LinkExposure(settings, self.poses[0])
+            self.metrics.append("sar_w_per_kg")
         self.aim(settings.goal.resolve(self.metrics, [Stage("shortfall_m", at_most=0)]))
 
     def aim(self, goal: Goal) -> None:
@@ -75,7 +87,9 @@ class LinkProblem:
     def watch(self, wanted: Iterable[str]) -> None:
         self._wanted = [name for name in dict.fromkeys(wanted) if name != "yield"]
         spread = any(metrics.split_statistic(name)[0] for name in self._wanted)
-        self._poses, self._band = (self.poses, self.frequencies_hz) if spread else (self.poses[:1], self.frequencies_hz[:1])
+        self._poses, self._band = (
+            (self.poses, self.frequencies_hz) if spread else (self.poses[:1], self.frequencies_hz[:1])
+        )
         slopes = self._band[0] * np.array([1 - _SLOPE_STEP, 1 + _SLOPE_STEP] * ("bandwidth_hz" in self._wanted))
         self._solved = np.append(self._band, slopes)
         self._gains = len(self._band) * any(name.endswith("gain_dbi") for name in self._wanted)
@@ -139,9 +153,13 @@ class LinkProblem:
             plain[:, 1] = [max(outline.size_m for outline in build.outlines[:2]) for build in builds]
         if "wire_length_m" in self._wanted:
             plain[:, 2] = [max(outline.length_m for outline in build.outlines[:2]) for build in builds]
-        for row, build in enumerate(builds if self._gains else ()):
+        exposure = self.exposure if "sar_w_per_kg" in self._wanted else None
+        for row, build in enumerate(builds if self._gains or exposure else ()):
             values = self.rig.parts.values(positions[row]) * (1 + errors[row])
-            gains[row] = [broadside_gain_dbi(self.rig, build, values, frequency) for frequency in self._band]
+            gains[row] = [
+                broadside_gain_dbi(self.rig, build, values, frequency) for frequency in self._band[: self._gains]
+            ]
+            plain[row, 3] = exposure.estimate(self.rig, build, values) if exposure else 0.0
         z = self.rig.impedances(builds, self._poses, self._solved).view(float)
         return np.concatenate([part.reshape(len(builds), -1) for part in (plain, positions, errors, gains, z)], axis=1)
 
@@ -191,7 +209,12 @@ class LinkProblem:
         gains_at = len(_PLAIN) + 2 * self.loops * len(parts.names)
         given = responses[:, len(_PLAIN) : gains_at].reshape(count, 2, self.loops, len(parts.names))
         values = parts.values(given[:, 0]) * (1 + given[:, 1]) if parts.names else given[:, 0]
-        z = responses[:, gains_at + self._gains :].copy().view(complex).reshape(count, len(self._poses), len(self._solved), -1)
+        z = (
+            responses[:, gains_at + self._gains :]
+            .copy()
+            .view(complex)
+            .reshape(count, len(self._poses), len(self._solved), -1)
+        )
         s = self.rig.scattering(z[:, :, : len(self._band)], values, self._band)
         measured = {"shortfall_m": responses[:, 0]}
         for name in self._wanted:
@@ -201,11 +224,17 @@ class LinkProblem:
                 every = function(s if statistic else s[:, :1, :1])
                 measured[name] = metrics.over_conditions(statistic, quantity, every, worst_is_largest)
             elif quantity == "gain_dbi":
-                measured[name] = metrics.over_conditions(statistic, quantity, responses[:, None, gains_at : gains_at + self._gains])
+                measured[name] = metrics.over_conditions(
+                    statistic, quantity, responses[:, None, gains_at : gains_at + self._gains]
+                )
             elif name == "bandwidth_hz":
                 grid, steps = self._band[0] * metrics.BANDWIDTH_GRID, (metrics.BANDWIDTH_GRID - 1) / _SLOPE_STEP
-                swept = self.rig.scattering(metrics.extrapolate(z[:, :1, -2], z[:, :1, 0], z[:, :1, -1], steps), values, grid)
-                measured[name] = metrics.matched_width(grid, metrics.QUANTITIES["s11_db"][0](swept[:, 0]), len(grid) // 2)
+                swept = self.rig.scattering(
+                    metrics.extrapolate(z[:, :1, -2], z[:, :1, 0], z[:, :1, -1], steps), values, grid
+                )
+                measured[name] = metrics.matched_width(
+                    grid, metrics.QUANTITIES["s11_db"][0](swept[:, 0]), len(grid) // 2
+                )
             else:
                 measured[name] = responses[:, _PLAIN.index(name)]
         return measured

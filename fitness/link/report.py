@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.patches import Polygon, Rectangle
 from shapely import LineString
 
+from fitness.exposure.report import sections as exposure_sections
 from fitness.link import DETAILS
 from fitness.link.winner import thesis_score
 from fitness.measured import measured_sections
@@ -22,7 +23,17 @@ def sections(folder: Path) -> list[Section]:
     details = read_json(folder / DETAILS)
     shapes = [_shape(loop, details["radius_m"]) for loop in details["loops"]]
     curves = [_band(details), _currents(details), _range(details)]
-    return [*shapes, *measured_sections(folder), *curves, *_second_opinion(details["second_opinion"]), *_placements(details), *_tolerance(details["tolerance"]), *_printed_score(folder)]
+    if exposure := details["exposure"]:
+        curves += exposure_sections(exposure["figures"], exposure["slices"])
+    return [
+        *shapes,
+        *measured_sections(folder),
+        *curves,
+        *_second_opinion(details["second_opinion"]),
+        *_placements(details),
+        *_tolerance(details["tolerance"]),
+        *_printed_score(folder),
+    ]
 
 
 def draw_loop(axes: Any, loop: dict[str, Any], radius_m: float) -> None:
@@ -85,8 +96,16 @@ def _range(details: dict[str, Any]) -> Section:
     millimetres = np.array(details["distances_m"]) * 1e3
     with section.plot() as axes:
         for (name, levels), line in zip(details["range"].items(), ("-", "--"), strict=True):
-            axes.plot(millimetres, 100 * np.array(levels["efficiency"]), line, color=COLOURS[0], label=f"efficiency, {name}")
-            axes.plot(millimetres, 100 * 10 ** (np.array(levels["s21_db"]) / 10), line, color=COLOURS[2], label=f"|S21|², {name}")
+            axes.plot(
+                millimetres, 100 * np.array(levels["efficiency"]), line, color=COLOURS[0], label=f"efficiency, {name}"
+            )
+            axes.plot(
+                millimetres,
+                100 * 10 ** (np.array(levels["s21_db"]) / 10),
+                line,
+                color=COLOURS[2],
+                label=f"|S21|², {name}",
+            )
         axes.axvline(details["distance_m"] * 1e3, color=GREY, linewidth=0.8)
         axes.set(xlabel="distance (mm)", ylabel="%", ylim=(0, 100))
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
@@ -120,7 +139,11 @@ def _placements(details: dict[str, Any]) -> list[Section]:
         for case in sorted(details["placements"], key=lambda case: case["s21_db"])[:20]
     ]
     header = ("Distance (mm)", "Offset x, y (mm)", "Tilt (°)", "S11 (dB)", "S21 (dB)")
-    return [Section("The receiver displaced", "The worst values over the band, the weakest placements first.", [header, *rows])]
+    return [
+        Section(
+            "The receiver displaced", "The worst values over the band, the weakest placements first.", [header, *rows]
+        )
+    ]
 
 
 def _tolerance(study: dict[str, Any] | None) -> list[Section]:
@@ -132,7 +155,10 @@ def _tolerance(study: dict[str, Any] | None) -> list[Section]:
     with scatter.plot() as axes:
         axes.plot(study["samples"]["s11_db"], study["samples"]["s21_db"], ".", markersize=4, alpha=0.6)
         axes.set(xlabel="S11 (dB)", ylabel="S21 (dB)")
-    rows = [(row["dimension"], f"{row['s11_change_db']:.2f}", f"{row['s21_change_db']:.3f}") for row in study["most_sensitive"]]
+    rows = [
+        (row["dimension"], f"{row['s11_change_db']:.2f}", f"{row['s21_change_db']:.3f}")
+        for row in study["most_sensitive"]
+    ]
     text = "The change for an error of one standard deviation. Bends count from the feed, as in the exports."
     return [scatter, Section("The most sensitive dimensions", text, [("Dimension", "S11 (dB)", "S21 (dB)"), *rows])]
 

@@ -58,10 +58,18 @@ class Rig:
     def impedances(self, builds: Sequence[Build], poses: np.ndarray, frequencies_hz: np.ndarray) -> np.ndarray:
         """Upper triangles of Z over all gaps: shape (builds, placements, frequencies, entries)."""
         radii, sigma = [build.radius_m for build in builds], self.conductivity_s_per_m
-        losses = {a: [internal_impedance(a, sigma, f) if sigma else 0j for f in frequencies_hz.tolist()] for a in set(radii)}
+        losses = {
+            a: [internal_impedance(a, sigma, f) if sigma else 0j for f in frequencies_hz.tolist()] for a in set(radii)
+        }
         y = gap_admittances(
-            *self._tables(builds), np.array(radii), np.array([losses[a] for a in radii]), poses,
-            frequencies_hz * (2 * np.pi / SPEED_OF_LIGHT), self.gap_m, self.step_m, self.refine,
+            *self._tables(builds),
+            np.array(radii),
+            np.array([losses[a] for a in radii]),
+            poses,
+            frequencies_hz * (2 * np.pi / SPEED_OF_LIGHT),
+            self.gap_m,
+            self.step_m,
+            self.refine,
         )
         for build, placement in zip(*np.nonzero(np.isnan(y[..., 0, 0]).any(axis=2)), strict=True):
             solver = Solver(self.bare_model(builds[build], poses[placement]), np.inf, self.refine)
@@ -70,7 +78,9 @@ class Rig:
 
     def sweep(self, build: Build, poses: np.ndarray, frequencies_hz: np.ndarray) -> np.ndarray:
         """As `impedances`, for one build in one placement at many frequencies."""
-        return upper_triangles(simulate(self.bare_model(build, poses), frequencies_hz, refine=self.refine).z)[None, None]
+        return upper_triangles(simulate(self.bare_model(build, poses), frequencies_hz, refine=self.refine).z)[
+            None, None
+        ]
 
     def scattering(self, z: np.ndarray, values: np.ndarray, frequencies_hz: np.ndarray) -> np.ndarray:
         """S for `z` as `impedances` gives it, and part `values` with shape (builds, loops, parts)."""

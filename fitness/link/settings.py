@@ -9,9 +9,21 @@ from antennas.shapes.fractals import Koch, Minkowski, Square
 from antennas.shapes.free import FreeForm, Spiral, Split
 from antennas.shapes.notched import Notched
 from fitness.constants import SPEED_OF_LIGHT
+from fitness.exposure.body_settings import BodyTable
 from fitness.link.parts import PartTable
 from gso.runs.goals import GoalSettings
-from gso.settings import Distance, Frequency, Impedance, KeyProblem, Length, Settings, default, one_or_pair, quantity
+from gso.settings import (
+    Distance,
+    Frequency,
+    Impedance,
+    KeyProblem,
+    Length,
+    Power,
+    Settings,
+    default,
+    one_or_pair,
+    quantity,
+)
 
 _CONDUCTIVITY_S_PER_M = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "silver": 6.3e7, "brass": 1.6e7}
 _FAMILY_KEYS: dict[str, dict[str, object]] = {
@@ -52,6 +64,11 @@ class ToleranceTable(Settings):
     accept: list[str] | None = None
     builds: int = Field(400, ge=20, le=100_000)
     search_builds: int = Field(16, ge=4, le=200)
+
+
+class ExposureTable(Settings):
+    power: Power  # available at the transmitter
+    body: BodyTable
 
 
 class WireTable(Settings):
@@ -112,6 +129,7 @@ class LinkSettings(Settings):
     receiver: ShapeTable | None = None
     array: ArrayTable = default({})
     parts: list[PartTable] = Field([], max_length=6)
+    exposure: ExposureTable | None = None
     tolerance: ToleranceTable | None = None
     goal: GoalSettings = default({"stages": ["s11 <= -10 dB"], "maximize": "s21"})
 
@@ -127,7 +145,10 @@ class LinkSettings(Settings):
                 raise KeyProblem("link.solver", "the strip solver takes flat loops, and a spiral has a bridge")
             if shape.split and any(part.place == "opposite" for part in self.parts):
                 raise KeyProblem(f"{name}.split", "a split loop has no place for a part opposite the feed")
-        if self.link.band and not self.link.frequency / 2 <= self.link.band[0] < self.link.band[1] <= 2 * self.link.frequency:
+        if (
+            self.link.band
+            and not self.link.frequency / 2 <= self.link.band[0] < self.link.band[1] <= 2 * self.link.frequency
+        ):
             raise KeyProblem("link.band", "its ends must be in order and within an octave of the frequency")
         least_spacing = (self.receiver or self.shape).envelope + 2 * wire.radius + wire.least_gap
         if self.array.rows * self.array.columns > 1 and (self.array.spacing or 0) < least_spacing:

@@ -8,6 +8,7 @@ import numpy as np
 
 from antennas.clearance import least_gap_m
 from antennas.nec.writer import format_nec
+from fitness.exposure.limits import DISCLAIMER
 from fitness.link import DETAILS, metrics
 from fitness.link.circuit import loaded_model
 from fitness.link.details import describe
@@ -17,9 +18,9 @@ from fitness.link.sensitivity import tolerance_study
 from fitness.link.strips import second_opinion
 from fitness.touchstone import write_touchstone
 from gso.engine import Optimizer
-from gso.ranking import Goal
 from gso.errors import RunError
 from gso.files import json_text, write_atomically
+from gso.ranking import Goal
 
 _CONVERGED = 0.03  # the largest change in an S-parameter on a finer mesh
 _CLOSE_IN_RADII = 2.0  # air between wires below which current crowding is no longer small
@@ -40,7 +41,10 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
     values, frequency = rig.parts.values(positions), problem.frequencies_hz[:1]
     finer = replace(rig, refine=2)
     measured, finer_measured = (_measure(problem.variant(mesh, _reported(problem)), x) for mesh in (rig, finer))
-    s, finer_s = (mesh.scattering(mesh.impedances([build], problem.poses[:1], frequency), values[None], frequency) for mesh in (rig, finer))
+    s, finer_s = (
+        mesh.scattering(mesh.impedances([build], problem.poses[:1], frequency), values[None], frequency)
+        for mesh in (rig, finer)
+    )
     change = float(np.abs(s - finer_s).max())
     warnings = problem.goal.only_just_met(measured, finer_measured)
     if change > _CONVERGED:
@@ -74,7 +78,15 @@ def finish(problem: LinkProblem, x: np.ndarray, folder: Path) -> dict[str, Any]:
     opinion = second_opinion(rig, build, values, problem.poses[0], float(frequency[0])) if problem.loops == 2 else None
     if opinion:
         result["verification"]["resonance_hz"] = {name: opinion[name]["resonance_hz"] for name in ("wire", "strip")}
-    details = {**describe(problem, build, values), "tolerance": study, "second_opinion": opinion}
+    exposure = problem.exposure.solve(rig, build, values) if problem.exposure else None
+    if exposure:
+        figures = result["exposure"] = exposure["figures"]
+        if "sar_w_per_kg" in measured:
+            measured["estimated_sar_w_per_kg"] = measured["sar_w_per_kg"]
+        measured["sar_w_per_kg"] = figures["peak_1g_sar_w_per_kg"] or figures["whole_body_sar_w_per_kg"]
+        warnings += exposure["warnings"]
+        result["notes"].append(DISCLAIMER)
+    details = {**describe(problem, build, values), "exposure": exposure, "tolerance": study, "second_opinion": opinion}
     write_atomically(folder / DETAILS, json_text(details, indent=None))
     return result
 
@@ -85,7 +97,12 @@ def _trimming(problem: LinkProblem, finer: Rig, x: np.ndarray) -> str:
     goal = Goal("s21_db", stages, maximize=True)
     fine = problem.variant(finer, ["s11_db", "s21_db", *(stage.metric for stage in stages)])
     responses, count = fine.evaluate(x), problem.loops * len(finer.parts.names)
-    trimmer = Optimizer([(-0.25, 0.25)] * count, evaluations=600, goal=goal, measure=lambda errors: fine.measure_with_errors(responses, errors))
+    trimmer = Optimizer(
+        [(-0.25, 0.25)] * count,
+        evaluations=600,
+        goal=goal,
+        measure=lambda errors: fine.measure_with_errors(responses, errors),
+    )
     while not trimmer.done:
         trimmer.tell(trimmer.ask())
     if not (best := trimmer.result).feasible:

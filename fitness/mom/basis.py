@@ -47,7 +47,13 @@ def orbits(maps: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 @routine
 def bases(
-    elements: np.ndarray, grounded: bool, nodes: np.ndarray, maps: np.ndarray, chosen: np.ndarray, stand_ins: np.ndarray, weights: np.ndarray
+    elements: np.ndarray,
+    grounded: bool,
+    nodes: np.ndarray,
+    maps: np.ndarray,
+    chosen: np.ndarray,
+    stand_ins: np.ndarray,
+    weights: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each block's basis functions, and how many it has.
 

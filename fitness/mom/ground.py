@@ -20,7 +20,9 @@ def reflection_factors(ground: Ground, frequency_hz: float, cosines: np.ndarray)
         return np.ones((*cosines.shape, 2))
     epsilon = permittivity(ground, frequency_hz)
     root = np.sqrt(epsilon - 1 + cosines**2) + 1e-300
-    return np.stack([(epsilon * cosines - root) / (epsilon * cosines + root), (root - cosines) / (root + cosines)], axis=-1)
+    return np.stack(
+        [(epsilon * cosines - root) / (epsilon * cosines + root), (root - cosines) / (root + cosines)], axis=-1
+    )
 
 
 class GroundTerms:
@@ -36,11 +38,22 @@ class GroundTerms:
         self._widest = float(np.linalg.norm(np.ptp(elements[:, :2], axis=0)) + lengths.max())
         self._shortest = float(lengths.min())
 
-    def add_to(self, blocks: np.ndarray, frequency_hz: float, functions: tuple[np.ndarray, np.ndarray, np.ndarray]) -> None:
+    def add_to(
+        self, blocks: np.ndarray, frequency_hz: float, functions: tuple[np.ndarray, np.ndarray, np.ndarray]
+    ) -> None:
         ground, k, epsilon = self._ground, wavenumber(frequency_hz), permittivity(self._ground, frequency_hz)
         image, weight = np.zeros_like(blocks), 1 + 0j
         with_currents = float(ground.kind != "sommerfeld")
-        fill(self._table, *self._images, np.zeros(self._count, np.int64), np.zeros(1, complex), k, with_currents, *functions, image)
+        fill(
+            self._table,
+            *self._images,
+            np.zeros(self._count, np.int64),
+            np.zeros(1, complex),
+            k,
+            with_currents,
+            *functions,
+            image,
+        )
         if ground.kind in ("sommerfeld", "reflection"):
             from fitness.mom import reflection, sommerfeld
 
@@ -48,12 +61,16 @@ class GroundTerms:
             if ground.kind == "sommerfeld":
                 weight = (epsilon - 1) / (epsilon + 1)
                 # Powers of two, so that the designs of a search share one table.
-                lowest = 2.0 ** math.floor(math.log2(max(self._lowest, 0.05 * min(self._shortest, 1 / (k * abs(epsilon) ** 0.5)))))
+                lowest = 2.0 ** math.floor(
+                    math.log2(max(self._lowest, 0.05 * min(self._shortest, 1 / (k * abs(epsilon) ** 0.5))))
+                )
                 widest, highest = (2.0 ** math.ceil(math.log2(size)) for size in (self._widest, self._highest))
                 table = sommerfeld.table(epsilon, k, widest, lowest, highest)
             elif not ground.radials:
                 weight = complex(reflection_factors(ground, frequency_hz, np.ones(()))[0])
             screen = float(ground.radials), float(ground.screen_radius_m), float(ground.screen_wire_radius_m)
-            reflection.add_reflection(self._table, self._count, k, weight, table, lowest, epsilon**-0.5, screen, *functions, blocks)
+            reflection.add_reflection(
+                self._table, self._count, k, weight, table, lowest, epsilon**-0.5, screen, *functions, blocks
+            )
         image *= weight
         blocks -= image

@@ -14,7 +14,11 @@ _OPEN_CIRCUIT_OHM = 1e15
 
 def load_impedance(load: Load, frequency_hz: float) -> complex:
     s = 2j * math.pi * frequency_hz
-    parts = [load.resistance_ohm + load.coil_q * abs(s) * load.inductance_h, s * load.inductance_h, load.capacitance_f and 1 / (s * load.capacitance_f)]
+    parts = [
+        load.resistance_ohm + load.coil_q * abs(s) * load.inductance_h,
+        s * load.inductance_h,
+        load.capacitance_f and 1 / (s * load.capacitance_f),
+    ]
     if not load.parallel:
         return sum(parts) + 1j * load.reactance_ohm
     admittance = sum(1 / part for part in parts if part)

@@ -56,11 +56,15 @@ class Circuit:
             raise ModelError("the lines and networks short-circuit a source, or leave a gap unconnected") from None
         return nodal[:ports] @ unknowns, across @ unknowns[: self._terminals]
 
-    def connect_induced(self, admittance: np.ndarray, induced: np.ndarray, frequency_hz: float) -> tuple[np.ndarray, ...]:
+    def connect_induced(
+        self, admittance: np.ndarray, induced: np.ndarray, frequency_hz: float
+    ) -> tuple[np.ndarray, ...]:
         """For columns of currents that waves induce in the shorted gaps, and with only the ports shorted:
         the ports' admittance, their currents, and the voltage across each gap."""
         series, ports, terminals = self._series(frequency_hz), self.ports, self._terminals
-        loaded = np.linalg.solve(np.eye(len(series)) + admittance * series, np.hstack([admittance[:, :terminals], induced]))
+        loaded = np.linalg.solve(
+            np.eye(len(series)) + admittance * series, np.hstack([admittance[:, :terminals], induced])
+        )
         nodal = self._with_networks(loaded[:terminals, :terminals], frequency_hz)
         norton = np.pad(loaded[:terminals, terminals:], ((0, len(nodal) - terminals), (0, 0)))
         volts = np.zeros(norton.shape, complex)

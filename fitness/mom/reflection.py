@@ -26,7 +26,9 @@ def _cubic(position: float, count: int) -> tuple[int, tuple[float, float, float,
 def _look_up(table: np.ndarray, rho: float, height: float, lowest: float, k: float, found: np.ndarray) -> None:
     height = max(height, lowest)
     row, across = _cubic(math.log(1 + rho / lowest) / LOG_STEP + k * rho / PHASE_STEP, table.shape[0])
-    column, up = _cubic(math.log(0.5 + 0.5 * height / lowest) / LOG_STEP + k * (height - lowest) / PHASE_STEP, table.shape[1])
+    column, up = _cubic(
+        math.log(0.5 + 0.5 * height / lowest) / LOG_STEP + k * (height - lowest) / PHASE_STEP, table.shape[1]
+    )
     total = simd.splat(0.0)
     for m in range(4):
         for n in range(4):
@@ -38,7 +40,9 @@ def _look_up(table: np.ndarray, rho: float, height: float, lowest: float, k: flo
 def fresnel(cosine: float, impedance: complex) -> tuple[complex, complex]:
     """Γ_TM and −Γ_TE, both 1 on a perfect ground, for a ground of that impedance relative to free space."""
     root = cmath.sqrt(1 - impedance * impedance * (1 - cosine * cosine))
-    return (cosine - impedance * root) / (cosine + impedance * root), (root - impedance * cosine) / (root + impedance * cosine)
+    return (cosine - impedance * root) / (cosine + impedance * root), (root - impedance * cosine) / (
+        root + impedance * cosine
+    )
 
 
 @helper
@@ -69,7 +73,11 @@ def add_reflection(
 ) -> None:
     """Add to `blocks` as `fill` does. With an empty Sommerfeld `table`, use reflection coefficients."""
     stride, found = elements.shape[2], np.empty(8)
-    row, folded, places = np.zeros((elements.shape[0], 2, 4, stride)), np.empty(8 * stride), places_in_row(halves, sizes, stride)
+    row, folded, places = (
+        np.zeros((elements.shape[0], 2, 4, stride)),
+        np.empty(8 * stride),
+        places_in_row(halves, sizes, stride),
+    )
     # The fill drops −jk from the charges' kernel, which no longer cancels on a wire that ends on the ground.
     dropped = 1j * (1 - image_weight)
     for i in range(count):
@@ -77,7 +85,11 @@ def add_reflection(
         for pair in range(elements.shape[0] * (count - i)):
             g, j = pair // (count - i), i + pair % (count - i)
             ex, ey, ez = elements[g, 3, j], elements[g, 4, j], elements[g, 5, j]
-            cx, cy, cz = elements[0, 0, i] - elements[g, 0, j], elements[0, 1, i] - elements[g, 1, j], elements[0, 2, i] + elements[g, 2, j]
+            cx, cy, cz = (
+                elements[0, 0, i] - elements[g, 0, j],
+                elements[0, 1, i] - elements[g, 1, j],
+                elements[0, 2, i] + elements[g, 2, j],
+            )
             longest = math.sqrt(max(dx * dx + dy * dy + dz * dz, ex * ex + ey * ey + ez * ez))
             panels = min(int(1.6 * longest / math.sqrt(cx * cx + cy * cy + cz * cz)) + 1, _MOST_PANELS)
             z00 = z01 = z10 = z11 = 0j
@@ -89,7 +101,9 @@ def add_reflection(
                 rho, charges, mixed = math.sqrt(x * x + y * y), dropped, 0j
                 if table.size:
                     _look_up(table, rho, z, lowest, k, found)
-                    currents = complex(found[0], found[1]) * (dx * ex + dy * ey) + complex(found[2], found[3]) * (dz * ez)
+                    currents = complex(found[0], found[1]) * (dx * ex + dy * ey) + complex(found[2], found[3]) * (
+                        dz * ez
+                    )
                     charges, mixed = charges + complex(found[4], found[5]), complex(found[6], found[7])
                 else:
                     distance, share = math.sqrt(rho * rho + z * z), (elements[0, 2, i] + u * dz) / z
@@ -98,7 +112,10 @@ def add_reflection(
                     # The image is a point dipole, kept at half a panel's length where it would come closer.
                     inverse = 1 / (k * max(distance, 0.5 * longest / panels))
                     wave = complex(math.cos(k * distance), -math.sin(k * distance)) * (k * k * inverse)
-                    transverse, radial = wave * complex(1 - inverse**2, -inverse), wave * complex(1 - 3 * inverse**2, -3 * inverse)
+                    transverse, radial = (
+                        wave * complex(1 - inverse**2, -inverse),
+                        wave * complex(1 - 3 * inverse**2, -3 * inverse),
+                    )
                     outward = (dx * x + dy * y + dz * z) * (ez * z - ex * x - ey * y) / distance**2
                     sideways = (dy * x - dx * y) * (ex * y - ey * x) / (rho * rho + 1e-300)
                     whole = transverse * (dz * ez - dx * ex - dy * ey) - radial * outward
@@ -110,5 +127,8 @@ def add_reflection(
                 z10 += charges + currents * (first[1] * second[0]) - mixed * (first[1] * dz + second[0] * ez)
                 z11 += charges + currents * (first[1] * second[1]) - mixed * (first[1] * dz + second[1] * ez)
             for ends, value in enumerate((z00, z01, z10, z11)):
-                row[g, 0, ends, j], row[g, 1, ends, j] = value.real / (4 * panels * panels), value.imag / (4 * panels * panels)
+                row[g, 0, ends, j], row[g, 1, ends, j] = (
+                    value.real / (4 * panels * panels),
+                    value.imag / (4 * panels * panels),
+                )
         add_row(row, i, halves, signs, sizes, folded, places, blocks)

@@ -20,7 +20,6 @@ WIDTH = 8
 Lanes = Any  # the compiled type has no Python counterpart
 
 
-
 class _LanesType(types.Type):
     def __init__(self, width: int) -> None:
         self.width = width

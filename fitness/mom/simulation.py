@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from antennas.model import ModelError, PlaneWave, WireModel
 from fitness.mom import sweep
 from fitness.mom.network import s_from_y, y_from_s
+from fitness.mom.reception import Thevenin
 from fitness.mom.solution import Solution
 from fitness.mom.solver import Solver, longest_element_m, source_volts
-from fitness.mom.reception import Thevenin
 
 if TYPE_CHECKING:
     import skrf

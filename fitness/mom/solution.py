@@ -81,7 +81,10 @@ class Solution:
 
     def radiated_power_w(self) -> float:
         """The far field integrated over the sky, on a grid fine enough for the model's size."""
-        size = float(np.linalg.norm(np.ptp(self.positions_m, axis=0))) + 2 * bool(self._ground) * self.positions_m[:, 2].max()
+        size = (
+            float(np.linalg.norm(np.ptp(self.positions_m, axis=0)))
+            + 2 * bool(self._ground) * self.positions_m[:, 2].max()
+        )
         order = min(int(0.6 * wavenumber(self.frequency_hz) * size) + 10 + 14 * bool(self._ground), 400)
         cosines, weights = np.polynomial.legendre.leggauss(order)
         if self._ground:
@@ -98,7 +101,9 @@ class Solution:
 
         field, up = components(positions, dipoles), directions.outward[:, 2]
         if self._ground:
-            field += reflection_factors(self._ground, self.frequency_hz, np.abs(up)) * components(positions * _MIRROR, -dipoles * _MIRROR)
+            field += reflection_factors(self._ground, self.frequency_hz, np.abs(up)) * components(
+                positions * _MIRROR, -dipoles * _MIRROR
+            )
             field[up < -1e-9] = 0
         return (-1j * k * ETA_0 / (4 * np.pi) * field).reshape(*directions.shape, 2)
 

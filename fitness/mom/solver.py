@@ -23,7 +23,10 @@ def longest_element_m(frequency_hz: float) -> float:
 
 def source_volts(sources: Sequence[Source], admittance: np.ndarray) -> np.ndarray:
     """The voltages at the ports with every source on, over any leading axes of `admittance`."""
-    values, fixed_current = np.array([s.value for s in sources], complex), np.array([s.is_current for s in sources], bool)
+    values, fixed_current = (
+        np.array([s.value for s in sources], complex),
+        np.array([s.is_current for s in sources], bool),
+    )
     if not fixed_current.any():
         return np.broadcast_to(values, admittance.shape[:-1])
     return np.linalg.solve(np.where(fixed_current[:, None], admittance, np.eye(len(values))), values[:, None])[..., 0]
@@ -51,17 +54,32 @@ class Solver:
     def receive(self, frequency_hz: float, waves: Sequence[PlaneWave]) -> tuple[np.ndarray, np.ndarray, list[Solution]]:
         """With the ports shorted: their admittance, and for each wave their currents and the scattered field."""
         structure, gaps = self.structure, len(self.circuit.gaps)
-        incident = np.array([wave_voltages(structure.mesh.elements, wave, self._model.ground, frequency_hz) for wave in waves])
+        incident = np.array(
+            [wave_voltages(structure.mesh.elements, wave, self._model.ground, frequency_hz) for wave in waves]
+        )
         currents = structure.currents(frequency_hz, np.vstack([structure.gap_voltages, incident.real, incident.imag]))
-        unit_currents, induced = currents[:gaps], currents[gaps : gaps + len(waves)] + 1j * currents[gaps + len(waves) :]
+        unit_currents, induced = (
+            currents[:gaps],
+            currents[gaps : gaps + len(waves)] + 1j * currents[gaps + len(waves) :],
+        )
         admittance, shorted = structure.gap_voltages @ unit_currents.T, structure.gap_voltages @ induced.T
         at_ports, port_currents, across = self.circuit.connect_induced(admittance, shorted, frequency_hz)
         absorbed = -0.5 * np.vecdot(across, shorted + admittance @ across, axis=0).real
         total = induced + across.T @ unit_currents
-        return at_ports, port_currents.T, [self._solution(frequency_hz, own, math.nan, power) for own, power in zip(total, absorbed, strict=True)]
+        return (
+            at_ports,
+            port_currents.T,
+            [self._solution(frequency_hz, own, math.nan, power) for own, power in zip(total, absorbed, strict=True)],
+        )
 
     def _solution(self, frequency_hz: float, currents: np.ndarray, supplied_w: float, in_parts_w: float) -> Solution:
         elements, first, second = self.structure.mesh.elements, currents[0::2], currents[1::2]
         mean_square = (np.abs(first) ** 2 + np.abs(second) ** 2 - (first * second.conj()).real) / 3
-        heat = 0.5 * self.structure.wire_impedance(frequency_hz).real @ (mean_square * np.linalg.norm(elements[:, 3:6], axis=1))
-        return Solution(frequency_hz, float(supplied_w), float(in_parts_w + heat), elements, currents, self._model.ground)
+        heat = (
+            0.5
+            * self.structure.wire_impedance(frequency_hz).real
+            @ (mean_square * np.linalg.norm(elements[:, 3:6], axis=1))
+        )
+        return Solution(
+            frequency_hz, float(supplied_w), float(in_parts_w + heat), elements, currents, self._model.ground
+        )

@@ -42,7 +42,9 @@ def _panels(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def table(permittivity: complex, k: float, widest_m: float, lowest_m: float, highest_m: float) -> np.ndarray:
     """Shape (ρ, Z, 8): the four complex kernels, for ρ up to `widest_m` and Z between the other two."""
     if max(widest_m, highest_m) * k > 2 * math.pi * MOST_WAVELENGTHS * 2:
-        raise ModelError(f"over a Sommerfeld ground a model may be {MOST_WAVELENGTHS} wavelengths wide and high at most")
+        raise ModelError(
+            f"over a Sommerfeld ground a model may be {MOST_WAVELENGTHS} wavelengths wide and high at most"
+        )
     rho, heights = _axis(0.0, widest_m, lowest_m, k), _axis(lowest_m, highest_m, lowest_m, k)
     k_ground = k * np.sqrt(permittivity)
     # Beyond its last kink the integrand is smooth, and oscillation cancels it. The ground's own kink fades with ρ.
@@ -65,9 +67,11 @@ def table(permittivity: complex, k: float, widest_m: float, lowest_m: float, hig
     te, tm = (gamma - below) / (gamma + below), (permittivity * gamma - below) / (permittivity * gamma + below)
     d = 2 * (permittivity - 1) / ((gamma + below) * (permittivity * gamma + below))
     image = (permittivity - 1) / (permittivity + 1)
-    kernels = np.column_stack([k * te, k * (tm - gamma**2 * d), (tm - image) / k - k * d, k * gamma * d]) * weights[:, None]
+    kernels = (
+        np.column_stack([k * te, k * (tm - gamma**2 * d), (tm - image) / k - k * d, k * gamma * d]) * weights[:, None]
+    )
     spatial = np.sqrt(squared)
     fade = np.maximum(spatial - smooth_from[:, None], 0) * (rho[:, None] / _WINDOW)
-    bessel = j0(rho[:, None] * spatial) * np.exp(-np.minimum(fade, 3) ** 6)
+    bessel = j0(rho[:, None] * spatial) * np.exp(-(np.minimum(fade, 3) ** 6))
     spectra = np.exp(-gamma[:, None] * heights)[:, :, None] * kernels[:, None, :]
     return (bessel @ spectra.reshape(len(gamma), -1).view(float)).reshape(len(rho), len(heights), 8)

@@ -1,18 +1,17 @@
 """A meshed model with everything that does not depend on frequency, ready to be solved at any."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from antennas.mesh import Mesh
 from antennas.model import ModelError, WireModel
-from fitness.constants import ETA_0, wavenumber
+from fitness.constants import wavenumber
 from fitness.memory import require_memory
 from fitness.mom import factor, pipeline
 from fitness.mom.basis import project
-from fitness.mom.ground import GroundTerms
 from fitness.mom.fill import SCALE, fill
+from fitness.mom.ground import GroundTerms
 from fitness.mom.materials import Materials
 
 _LEAST_PHASE = 5e-7  # radians an element; there the charge terms leave a loop's inductance three digits
@@ -59,7 +58,9 @@ class Structure:
         currents = np.zeros((sides.shape[1], len(self._stand_ins)), complex)
         for block, size in enumerate(sizes.tolist()):
             if size:
-                solution = factor.solve(blocks[offset : offset + size * size].reshape(size, size), sides[block, :, :size].T)
+                solution = factor.solve(
+                    blocks[offset : offset + size * size].reshape(size, size), sides[block, :, :size].T
+                )
                 folded, offset = np.zeros((self._signs.shape[1], len(currents)), complex), offset + size * size
                 folded[self._halves[block, :size, 0]] = solution
                 np.add.at(folded, self._halves[block, :size, 1], solution * self._signs[block, :size, None])

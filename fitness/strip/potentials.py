@@ -17,7 +17,9 @@ def triangle_potentials(points: np.ndarray, corners: np.ndarray) -> tuple[np.nda
     last, squared, above = first + lengths[:, None], inside**2 + height**2 + 1e-40, np.abs(height)
     to_first, to_last, nearest = np.sqrt(squared + first**2), np.sqrt(squared + last**2), np.sqrt(squared)
     logarithm = np.arcsinh(last / nearest) - np.arcsinh(first / nearest)
-    angle = np.arctan2(inside * last, squared + above * to_last) - np.arctan2(inside * first, squared + above * to_first)
+    angle = np.arctan2(inside * last, squared + above * to_last) - np.arctan2(
+        inside * first, squared + above * to_first
+    )
     scalar = (inside * logarithm - above * angle).sum(axis=2)
     in_plane = 0.5 * (squared * logarithm + last * to_last - first * to_first) @ outward
     return scalar, in_plane + (points - height * normal[:, None]) * scalar[:, :, None]

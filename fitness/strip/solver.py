@@ -19,20 +19,26 @@ MAX_TRIANGLES = 6000
 _NEAR = 2.2  # in longest edges
 _ROOT = math.sqrt(15)
 # Radon's rule of degree five, in barycentric coordinates.
-_SAMPLES = np.array([[1 / 3] * 3, *(np.roll([1 - 2 * b, b, b], n) for b in ((6 - _ROOT) / 21, (6 + _ROOT) / 21) for n in range(3))])
+_SAMPLES = np.array(
+    [[1 / 3] * 3, *(np.roll([1 - 2 * b, b, b], n) for b in ((6 - _ROOT) / 21, (6 + _ROOT) / 21) for n in range(3))]
+)
 _WEIGHTS = np.array([9 / 40, *[(155 - _ROOT) / 1200] * 3, *[(155 + _ROOT) / 1200] * 3])
 
 
 class SurfaceSolver:
     def __init__(self, surface: Surface) -> None:
         if len(surface.triangles) > MAX_TRIANGLES:
-            raise ModelError(f"the strip solver takes {MAX_TRIANGLES:,} triangles at most, not {len(surface.triangles):,}")
+            raise ModelError(
+                f"the strip solver takes {MAX_TRIANGLES:,} triangles at most, not {len(surface.triangles):,}"
+            )
         corners = surface.vertices[surface.triangles]
         centroids, count = corners.mean(axis=1), len(corners)
         self._halves, self._drives = _basis(surface)
         # The half that faces corner v carries one ampere as (r − v)/2A; these are its moment and its divergence.
         arms, per_triangle = (centroids[:, None] - corners) / 2, sparse.kron(sparse.eye_array(count), np.ones((3, 1)))
-        self._moments = [self._halves @ sparse.diags_array(arms[:, :, axis].ravel()) @ per_triangle for axis in range(3)]
+        self._moments = [
+            self._halves @ sparse.diags_array(arms[:, :, axis].ravel()) @ per_triangle for axis in range(3)
+        ]
         self._charges = self._halves @ per_triangle
         self._distances = cdist(centroids, centroids)
 
@@ -40,10 +46,15 @@ class SurfaceSolver:
         areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
         test, source = np.nonzero(self._distances < _NEAR * np.maximum.outer(sizes, sizes))
         points = _SAMPLES @ corners
-        scalar, vector = (part / areas[source].reshape(-1, *[1] * (part.ndim - 1)) for part in triangle_potentials(points[test], corners[source]))
+        scalar, vector = (
+            part / areas[source].reshape(-1, *[1] * (part.ndim - 1))
+            for part in triangle_potentials(points[test], corners[source])
+        )
         testing = (points[:, None] - corners[:, :, None]) / 2  # triangle, half, sample, axis
         sourced = (vector[:, None] - corners[source][:, :, None] * scalar[:, None, :, None]) / 2
-        currents = (testing * _WEIGHTS[:, None])[test].reshape(-1, 3, 21) @ sourced.reshape(-1, 3, 21).transpose(0, 2, 1)
+        currents = (testing * _WEIGHTS[:, None])[test].reshape(-1, 3, 21) @ sourced.reshape(-1, 3, 21).transpose(
+            0, 2, 1
+        )
         np.fill_diagonal(self._distances, np.inf)
         by_centroids = 1 / self._distances[test, source]
         currents -= arms[test] @ arms[source].transpose(0, 2, 1) * by_centroids[:, None, None]
@@ -64,9 +75,15 @@ class SurfaceSolver:
         return self._drives.T @ linalg.lu_solve(linalg.lu_factor(z, overwrite_a=True, check_finite=False), self._drives)
 
     def _assemble(self, blocks: np.ndarray, test: np.ndarray, source: np.ndarray) -> sparse.csr_array:
-        rows, columns = np.broadcast_arrays(3 * test[:, None, None] + np.arange(3)[:, None], 3 * source[:, None, None] + np.arange(3))
+        rows, columns = np.broadcast_arrays(
+            3 * test[:, None, None] + np.arange(3)[:, None], 3 * source[:, None, None] + np.arange(3)
+        )
         size = self._halves.shape[1]
-        matrix = self._halves @ sparse.csr_array((blocks.ravel(), (rows.ravel(), columns.ravel())), (size, size)) @ self._halves.T
+        matrix = (
+            self._halves
+            @ sparse.csr_array((blocks.ravel(), (rows.ravel(), columns.ravel())), (size, size))
+            @ self._halves.T
+        )
         return (matrix + matrix.T) / 2
 
 

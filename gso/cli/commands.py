@@ -46,7 +46,11 @@ def run(
 
 
 def resume(
-    folder: Folder, evaluations: Evaluations = None, workers: Workers = 1, scheduler: Scheduler = None, as_json: JsonFlag = False
+    folder: Folder,
+    evaluations: Evaluations = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Continue an interrupted run or comparison, or extend a finished run."""
     with Monitor() as monitor:
@@ -67,7 +71,9 @@ def resume(
 
 def report(
     folder: Folder,
-    measured: Annotated[Path | None, typer.Option(metavar="FILE", help="A Touchstone file to lay over the prediction.")] = None,
+    measured: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A Touchstone file to lay over the prediction.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Draw report.html again from a run folder."""
@@ -119,7 +125,11 @@ def _answer_run(summary: dict[str, Any], as_json: bool, monitor: Monitor) -> Non
         print_table([("evaluations", summary["evaluations"]), *metrics])
         traded = (*summary["stage_metrics"][-1:], summary["objective"])
         print_table(
-            [f"point {p['point']}", *(" ".join(format_metric(name, p["metrics"][name])) for name in traded), p["status"]]
+            [
+                f"point {p['point']}",
+                *(" ".join(format_metric(name, p["metrics"][name])) for name in traded),
+                p["status"],
+            ]
             for p in summary.get("front", [])
         )
 
@@ -127,4 +137,11 @@ def _answer_run(summary: dict[str, Any], as_json: bool, monitor: Monitor) -> Non
     say(f"Report: {(monitor.folder or Path()) / REPORT}")
 
 
-COMMANDS: dict[str, Callable[..., None]] = {"init": init, "run": run, "resume": resume, "report": report, "export": export, "compare": compare}
+COMMANDS: dict[str, Callable[..., None]] = {
+    "init": init,
+    "run": run,
+    "resume": resume,
+    "report": report,
+    "export": export,
+    "compare": compare,
+}

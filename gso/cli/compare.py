@@ -17,7 +17,9 @@ def compare(
     function: Annotated[str | None, typer.Option(metavar="NAME", help="A benchmark, or your module:function.")] = None,
     dim: Annotated[int | None, typer.Option(min=1, metavar="N", help="The function's number of parameters.")] = None,
     bounds: Annotated[str | None, typer.Option(metavar="LOW:HIGH", help="The range of every parameter.")] = None,
-    strategies: Annotated[str, typer.Option(metavar="A,B", help="Their names.")] = "auto,static:0.2,dynamical,self-adaptive,ga,pso",
+    strategies: Annotated[
+        str, typer.Option(metavar="A,B", help="Their names.")
+    ] = "auto,static:0.2,dynamical,self-adaptive,ga,pso",
     sweep: Annotated[bool, typer.Option("--sweep", help="Add static hc from 0 to 1 in steps of 0.1.")] = False,
     evaluations: Evaluations = None,
     trials: Annotated[int, typer.Option(min=1, max=100_000, metavar="N", help="Trials of each strategy.")] = 20,
@@ -25,7 +27,9 @@ def compare(
     population: Annotated[int | None, typer.Option(min=2, metavar="N", help="For every strategy but auto.")] = None,
     seed: Seed = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default out/compare.")] = None,
-    workers: Annotated[int | None, typer.Option(min=1, max=256, metavar="N", help="By default one for each core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, metavar="N", help="By default one for each core.")
+    ] = None,
     scheduler: Scheduler = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -39,16 +43,27 @@ def compare(
         from gso.search.names import is_user_rule
 
         run = read_run_file(file) if file else study.function_run_file(function or "", dim, _range(bounds))
-        names = [name.strip() if is_user_rule(name) else name.strip().lower() for name in strategies.split(",") if name.strip()]
+        names = [
+            name.strip() if is_user_rule(name) else name.strip().lower()
+            for name in strategies.split(",")
+            if name.strip()
+        ]
         names = list(dict.fromkeys(names + ["pso", *(f"static:{step / 10}" for step in range(1, 10)), "ga"] * sweep))
         if not 0 < len(names) <= 60 or (target is not None and not abs(target) < float("inf")):
             raise InputError("give 1 to 60 strategies, and a finite target")
         search, directory = run.header.search, str(Path.cwd()) if any(map(is_user_rule, names)) else None
         plan = study.Plan(
-            strategies=names, evaluations=evaluations or search.evaluations, trials=trials, target=target,
-            seed=search.seed if seed is None else seed, population=population, directory=directory,
+            strategies=names,
+            evaluations=evaluations or search.evaluations,
+            trials=trials,
+            target=target,
+            seed=search.seed if seed is None else seed,
+            population=population,
+            directory=directory,
         )
-        summary = study.start(run, plan, out, Resources(workers or min(os.cpu_count() or 1, trials), scheduler), monitor)
+        summary = study.start(
+            run, plan, out, Resources(workers or min(os.cpu_count() or 1, trials), scheduler), monitor
+        )
     answer_comparison(summary, as_json, monitor)
 
 

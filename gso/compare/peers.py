@@ -18,7 +18,9 @@ def require_installed(name: str) -> None:
         raise InputError(f"the strategy {name} needs another package: pip install {PACKAGES[name]}")
 
 
-def run_peer(name: str, objective: Objective, dimensions: int, population: int | None, rng: np.random.Generator) -> None:
+def run_peer(
+    name: str, objective: Objective, dimensions: int, population: int | None, rng: np.random.Generator
+) -> None:
     with warnings.catch_warnings(action="ignore"):
         for restart in range(10**9):
             if name == "cma-es":
@@ -28,7 +30,13 @@ def run_peer(name: str, objective: Objective, dimensions: int, population: int |
 
                 multiple = max(1, round(population / dimensions)) if population else 15
                 differential_evolution(
-                    lambda x: objective(x[None])[0], [(0, 1)] * dimensions, popsize=multiple, maxiter=10**9, tol=1e-10, polish=False, seed=rng
+                    lambda x: objective(x[None])[0],
+                    [(0, 1)] * dimensions,
+                    popsize=multiple,
+                    maxiter=10**9,
+                    tol=1e-10,
+                    polish=False,
+                    seed=rng,
                 )
             else:
                 _pymoo(name, objective, dimensions, population, rng)

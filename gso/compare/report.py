@@ -88,12 +88,18 @@ def _hc_traces(marks: np.ndarray, records: statistics.Records) -> Section:
 
 
 def _static_sweep(summary: dict[str, Any], records: statistics.Records) -> Section:
-    static = {share: [t["value"] for t in trials] for name, trials in records.items() if (share := static_hc(name)) is not None}
+    static = {
+        share: [t["value"] for t in trials]
+        for name, trials in records.items()
+        if (share := static_hc(name)) is not None
+    }
     section = Section("Static hc", "The final value from pure PSO to pure GA. Add --sweep for steps of 0.1.")
     if len(static) > 1:
         shares, values = sorted(static), np.array([static[share] for share in sorted(static)])
         with section.plot() as axes:
-            axes.fill_between(shares, *np.percentile(values, [25, 75], axis=1), alpha=0.15, linewidth=0, label="quartiles")
+            axes.fill_between(
+                shares, *np.percentile(values, [25, 75], axis=1), alpha=0.15, linewidth=0, label="quartiles"
+            )
             axes.plot(shares, np.median(values, axis=1), "o-", color=COLOURS[0], label="median")
             axes.plot(shares, values.mean(axis=1), "s--", color=COLOURS[1], label="mean")
             _scale(axes, values, summary)

@@ -39,7 +39,8 @@ def rank_tests(ranks: dict[str, np.ndarray]) -> list[dict[str, Any]]:
     pairs = list(itertools.combinations(sorted(ranks, key=lambda name: ranks[name].mean()), 2))
     raw = [float(stats.wilcoxon(ranks[a], ranks[b]).pvalue) if (ranks[a] != ranks[b]).any() else 1.0 for a, b in pairs]
     return [
-        {"better": a, "worse": b, "p": p, "significant": p < SIGNIFICANCE} for (a, b), p in zip(pairs, holm(raw), strict=True)
+        {"better": a, "worse": b, "p": p, "significant": p < SIGNIFICANCE}
+        for (a, b), p in zip(pairs, holm(raw), strict=True)
     ]
 
 
@@ -64,7 +65,9 @@ def summarise(records: Records) -> dict[str, Any]:
     verdict = f"{best} ranks first" + (
         f", but its difference from {', '.join(level)} is not significant."
         if level
-        else ", and its lead over every other strategy is significant." if tests else "."
+        else ", and its lead over every other strategy is significant."
+        if tests
+        else "."
     )
     return {"strategies": strategies, "best": best, "tests": tests, "verdict": verdict}
 
@@ -77,5 +80,7 @@ def table(summary: dict[str, Any]) -> list[list[str]]:
         test, reached = against_best.get(name), row["median_evaluations_to_target"]
         verdict = f"p = {test['p']:.2g}{'' if test['significant'] else ', not significant'}" if test else ""
         moments = ("–" if row[key] is None else f"{row[key]:.5g}" for key in ("mean", "std", "median"))
-        rows.append([name, *moments, f"{100 * row['success_rate']:.0f} %", f"{reached:,.0f}" if reached else "–", verdict])
+        rows.append(
+            [name, *moments, f"{100 * row['success_rate']:.0f} %", f"{reached:,.0f}" if reached else "–", verdict]
+        )
     return rows

@@ -49,7 +49,12 @@ class Plan(Settings):
 
 def function_run_file(name: str, dimensions: int | None, bounds: tuple[float, float] | None) -> RunFile:
     """The run file that the flags of `gso compare --function` stand for."""
-    table = {"name": name, "dimensions": dimensions, "bounds": bounds, "directory": str(Path.cwd()) if ":" in name else None}
+    table = {
+        "name": name,
+        "dimensions": dimensions,
+        "bounds": bounds,
+        "directory": str(Path.cwd()) if ":" in name else None,
+    }
     tables = {"name": name, "problem": "function", "function": {key: value for key, value in table.items() if value}}
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "function.toml")
@@ -64,7 +69,9 @@ def start(run: RunFile, plan: Plan, out: Path | None, resources: Resources, moni
     """The same comparison in the same folder carries on where it stopped."""
     plan.runner(run)
     files = {PLAN: tomli_w.dumps(plan.model_dump(exclude_none=True)), RUN_FILE: run.resolved_text()}
-    if out and all((out / name).is_file() and (out / name).read_bytes() == text.encode() for name, text in files.items()):
+    if out and all(
+        (out / name).is_file() and (out / name).read_bytes() == text.encode() for name, text in files.items()
+    ):
         return resume(out, resources, monitor)
     with new_folder(out, Path("out", "compare"), "Choose another --out") as folder:
         write_atomically(folder / PLAN, files[PLAN])
@@ -153,11 +160,26 @@ def _summary(plan: Plan, run: RunFile, target: float | None, records: statistics
     for name, row in figures["strategies"].items():
         if row["stages_met_rate"] < 1:
             missed = round((1 - row["stages_met_rate"]) * plan.trials)
-            warnings.append(f"{name} missed a stage in {missed} of {plan.trials} trials, whose values count in its mean")
+            warnings.append(
+                f"{name} missed a stage in {missed} of {plan.trials} trials, whose values count in its mean"
+            )
         if row["failures"]:
             warnings.append(f"{row['failures']} evaluations failed under {name}")
-    header = {"format": 1, "name": run.header.name, "objective": goal.objective, "maximize": goal.maximize, "target": target}
-    return {**header, "evaluations": plan.evaluations, "trials": plan.trials, "seed": plan.seed, **figures, "warnings": warnings}
+    header = {
+        "format": 1,
+        "name": run.header.name,
+        "objective": goal.objective,
+        "maximize": goal.maximize,
+        "target": target,
+    }
+    return {
+        **header,
+        "evaluations": plan.evaluations,
+        "trials": plan.trials,
+        "seed": plan.seed,
+        **figures,
+        "warnings": warnings,
+    }
 
 
 def _csv(records: statistics.Records) -> str:
@@ -166,6 +188,7 @@ def _csv(records: statistics.Records) -> str:
     writer.writerow(["strategy", "seed", "value", "stages_missed", "evaluations_to_target", "failures"])
     for name, trials in records.items():
         writer.writerows(
-            [spreadsheet_text(name), t["seed"], t["value"], int(t["scores"][-1][0]), t["reached_at"], t["failures"]] for t in trials
+            [spreadsheet_text(name), t["seed"], t["value"], int(t["scores"][-1][0]), t["reached_at"], t["failures"]]
+            for t in trials
         )
     return text.getvalue()

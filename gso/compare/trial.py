@@ -42,7 +42,9 @@ class _Relay:
 def marks_for(evaluations: int) -> np.ndarray:
     """Every fortieth of the budget, with more marks early on."""
     even = np.linspace(0, evaluations, 41)[1:]
-    return np.unique(np.ceil(np.concatenate([even, np.geomspace(min(10, evaluations), evaluations, 30)[:-1]]))).astype(int)
+    return np.unique(np.ceil(np.concatenate([even, np.geomspace(min(10, evaluations), evaluations, 30)[:-1]]))).astype(
+        int
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,10 @@ class Trials:
 
     def _run(self, name: str, seed: int) -> dict[str, Any]:
         goal, evaluate, strategy = self.problem.goal, Batched(self.problem), self.strategy(name)
-        optimizer, marks = optimizer_for(self.problem, strategy, self.evaluations, seed), marks_for(self.evaluations).tolist()
+        optimizer, marks = (
+            optimizer_for(self.problem, strategy, self.evaluations, seed),
+            marks_for(self.evaluations).tolist(),
+        )
         bar = math.inf if self.target is None else -self.target if goal.maximize else self.target
         record: dict[str, Any] = {"strategy": name, "seed": seed, "reached_at": None, "scores": [], "hc": []}
 

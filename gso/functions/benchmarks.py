@@ -60,7 +60,9 @@ def _sinc(scale: float, rows: np.ndarray) -> np.ndarray:
     return thesis.sinc_product(rows, scale)
 
 
-def _classic(name: str, centre: np.ndarray | None, turn: np.ndarray | None, optimum: float, rows: np.ndarray) -> np.ndarray:
+def _classic(
+    name: str, centre: np.ndarray | None, turn: np.ndarray | None, optimum: float, rows: np.ndarray
+) -> np.ndarray:
     if centre is not None:
         rows = np.array([optimum + (x if turn is None else turn @ x) for x in rows - centre])
     return np.array([getattr(classics, name)(x)[0] for x in rows.tolist()], float)

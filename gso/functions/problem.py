@@ -65,7 +65,9 @@ class FunctionProblem:
         self.target: float | None = None
         self.parameters: Bounds = []
         try:
-            self._benchmark = None if ":" in table.name else benchmark(table.name, len(settings.parameters or ()) or table.dimensions)
+            self._benchmark = (
+                None if ":" in table.name else benchmark(table.name, len(settings.parameters or ()) or table.dimensions)
+            )
             if self._benchmark:
                 self.parameters, self.target = self._benchmark.bounds, self._benchmark.target
             else:

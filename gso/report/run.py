@@ -55,7 +55,11 @@ def _rows(values: dict[str, Any]) -> list[tuple[str, str]]:
 def _front(summary: dict[str, Any]) -> Section:
     traded, objective, points = summary["stage_metrics"][-1], summary["objective"], summary["front"]
     rows = [
-        (point["point"], *(format_metric(name, point["metrics"][name])[1] for name in (traded, objective)), point["status"])
+        (
+            point["point"],
+            *(format_metric(name, point["metrics"][name])[1] for name in (traded, objective)),
+            point["status"],
+        )
         for point in points
     ]
     header = ("Point", format_metric(traded, None)[0], format_metric(objective, None)[0], "Status")
@@ -63,7 +67,9 @@ def _front(summary: dict[str, Any]) -> Section:
     section = Section("The trade-off", text, [header, *rows])
     scale, unit = {"_m": (1e3, " (mm)"), "hz": (1e-6, " (MHz)")}.get(traded[-2:], (1, ""))
     with section.plot() as axes:
-        front = sorted((p["metrics"][traded] * scale, p["metrics"][objective]) for p in points if p["status"] == ON_FRONT)
+        front = sorted(
+            (p["metrics"][traded] * scale, p["metrics"][objective]) for p in points if p["status"] == ON_FRONT
+        )
         axes.plot(*zip(*front, strict=True), "o-")
         for point in points:
             place = point["metrics"][traded] * scale, point["metrics"][objective]

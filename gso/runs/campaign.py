@@ -78,7 +78,9 @@ class Programme:
 
     def __init__(self, run: RunFile) -> None:
         search, count = run.header.search, len(run.points)
-        self.campaigns = [Campaign(problem, search, _share(search.evaluations, count, n)) for n, problem in enumerate(run.points)]
+        self.campaigns = [
+            Campaign(problem, search, _share(search.evaluations, count, n)) for n, problem in enumerate(run.points)
+        ]
 
     @property
     def evaluations(self) -> int:

@@ -24,7 +24,11 @@ def write_front(designs: list[dict[str, Any]], goals: list[Goal], folder: Path) 
     goal, traded = goals[0], goals[0].stages[-1]
     metrics = [design["best"]["metrics"] for design in designs]
     signs = {goal.objective: 1 if goal.maximize else -1, traded.metric: -1 if traded.at_least == -np.inf else 1}
-    merits = {n: [sign * own[name] for name, sign in signs.items()] for n, own in enumerate(metrics) if designs[n]["best"]["feasible"]}
+    merits = {
+        n: [sign * own[name] for name, sign in signs.items()]
+        for n, own in enumerate(metrics)
+        if designs[n]["best"]["feasible"]
+    }
     points = []
     for number, design in enumerate(designs):
         status = ON_FRONT if number in merits else "misses a stage"
@@ -38,7 +42,10 @@ def write_front(designs: list[dict[str, Any]], goals: list[Goal], folder: Path) 
     writer.writerows([point["point"], point["status"], *point["metrics"].values()] for point in points)
     write_atomically(folder / "front.csv", text.getvalue())
 
-    scores = [own_goal.scores({name: np.array([value]) for name, value in own.items()}) for own_goal, own in zip(goals, metrics, strict=True)]
+    scores = [
+        own_goal.scores({name: np.array([value]) for name, value in own.items()})
+        for own_goal, own in zip(goals, metrics, strict=True)
+    ]
     best = int(np.concatenate(scores).argmin())
     for file in point_folder(folder, best + 1).iterdir():
         if file.is_file():

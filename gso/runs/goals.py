@@ -12,9 +12,20 @@ from gso.units import format_quantity, parse_quantity, plain
 
 # A metric's name ends in its unit. Goals leave that ending out and write the unit beside the number.
 _KIND_BY_ENDING = {
-    "_w_per_m2": "power density", "_w_per_kg": "SAR", "_v_per_m": "field strength", "_dbi": "level", "_db": "level",
-    "_m": "length", "_hz": "frequency", "_ohm": "resistance", "_w": "power", "_f": "capacitance", "_h": "inductance",
-}  # fmt: skip
+    "_w_per_m2": "power density",
+    "_w_per_kg": "SAR",
+    "_v_per_m": "field strength",
+    "_a_per_m": "magnetic field",
+    "_a": "current",
+    "_dbi": "level",
+    "_db": "level",
+    "_m": "length",
+    "_hz": "frequency",
+    "_ohm": "resistance",
+    "_w": "power",
+    "_f": "capacitance",
+    "_h": "inductance",
+}
 _STAGE = re.compile(r"(.+?)\s*(<=|>=|≤|≥|<|>)\s*(.+)")
 
 

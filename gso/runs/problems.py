@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Annotated, Any, Protocol
 
 import numpy as np
-
 from pydantic import BeforeValidator, PlainSerializer, ValidationInfo
 
-from gso.runs.folder import INPUTS
 from gso.errors import InputError, suggestion
 from gso.ranking import Goal, Stage
+from gso.runs.folder import INPUTS
 from gso.space import Bounds
 
 

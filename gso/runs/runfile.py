@@ -13,7 +13,7 @@ from gso.errors import InputError
 from gso.files import write_atomically
 from gso.runs.folder import INPUTS, RUN_FILE
 from gso.runs.goals import FrontSettings
-from gso.runs.problems import Inputs, Problem, with_stage, problem_class
+from gso.runs.problems import Inputs, Problem, problem_class, with_stage
 from gso.search.names import is_user_rule, strategy_named
 from gso.search.protocol import Strategy
 from gso.settings import KeyProblem, Name, Settings, TomlFile, default
@@ -108,7 +108,10 @@ def check_format(file: TomlFile) -> None:
 def read_settings(file: TomlFile, problem: str | None = None, model: Any = None) -> tuple[Header, Any, Inputs]:
     """The common keys and the problem's own tables. A command that takes one `problem` gives its `model`."""
     check_format(file)
-    common, inputs = {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields}, Inputs(file.path.parent)
+    common, inputs = (
+        {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields},
+        Inputs(file.path.parent),
+    )
     header = file.check(Header, common, inputs)
     named = header.problem.strip().lower() if "problem" in header.model_fields_set else problem or header.problem
     header.name, header.problem = header.name or file.path.stem, named

@@ -6,17 +6,15 @@ they happen has no effect on the result.
 
 import math
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gso.errors import InputError
 from gso.evaluators import Batched, Evaluator, Resources, one_blas_thread, open_evaluator
-from gso.files import write_atomically
 from gso.monitor import Monitor
 from gso.runs import checkpoint
 from gso.runs.campaign import Programme
-from gso.runs.folder import INPUTS, RUN_FILE, locked, new_folder, require_run_folder
+from gso.runs.folder import RUN_FILE, locked, new_folder, require_run_folder
 from gso.runs.goals import format_metric
 from gso.runs.history import NAME as HISTORY
 from gso.runs.history import History
@@ -118,13 +116,17 @@ class _Runner:
             best, metrics, goal = optimizer.best_score, optimizer.best_metrics, problem.goal
             spent, failures, last = programme.evaluations, programme.failures, not programme.unfinished()
             figures = (metrics.get(name, math.nan) for name in self._metrics)
-            self._history.add(spent, int(campaign.refining), float(optimizer.search.hc), failures, goal.passed(best), *figures)
+            self._history.add(
+                spent, int(campaign.refining), float(optimizer.search.hc), failures, goal.passed(best), *figures
+            )
             if not due:  # only now, since the first generation may have waited for the compiler
                 self._monitor.begin(self._run.header.name, programme.total, spent)
             if self._monitor.due() or last:
                 graded = goal.graded_metric(best)
                 text = f"{goal.describe(best)}: {format_metric(graded, metrics.get(graded))[1]}"
-                self._monitor.update(spent, "refining, " * campaign.refining + text + f", {failures} failed" * bool(failures))
+                self._monitor.update(
+                    spent, "refining, " * campaign.refining + text + f", {failures} failed" * bool(failures)
+                )
             if last or time.monotonic() >= due:
                 began = time.monotonic()
                 self._save()

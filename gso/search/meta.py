@@ -30,7 +30,9 @@ class MetaPSO(SwarmOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not 1 <= self.swarms <= self.population // 2:
-            raise InputError(f"{self.population} individuals make 1 to {self.population // 2} swarms, not {self.swarms}")
+            raise InputError(
+                f"{self.population} individuals make 1 to {self.population // 2} swarms, not {self.swarms}"
+            )
 
     def start(self, arena: Arena) -> "Swarms":
         return Swarms(self, arena)

@@ -18,7 +18,12 @@ BEAM = Beam(2.45e9, 700, 2.4, 17.04, 14e3)
 
 def test_the_papers_tapers(gso_command, root):
     result = gso_command.json("beam", "taper", root / "runs" / "beam-reunion.toml", "--out", "a")
-    checked = {"uniform": (0.8174, -17.57), "gaussian": (0.8869, -23.6), "ten-step": (0.8857, -23.6), "two-step": (0.8687, -21.27)}
+    checked = {
+        "uniform": (0.8174, -17.57),
+        "gaussian": (0.8869, -23.6),
+        "ten-step": (0.8857, -23.6),
+        "two-step": (0.8687, -21.27),
+    }
     for name, (efficiency, side_lobe) in checked.items():
         assert result["tapers"][name]["efficiency"] == pytest.approx(efficiency, abs=5e-4)
         assert result["tapers"][name]["side_lobe_db"] == pytest.approx(side_lobe, abs=0.1)
@@ -37,7 +42,9 @@ def test_a_uniform_aperture_is_rayleighs():
     v = 2 * BEAM.tau
     for taper in (Taper.uniform(), Taper.polynomial([1]), Taper.modules([1])):
         assert BEAM.efficiency(taper) == pytest.approx(1 - j0(v) ** 2 - j1(v) ** 2)
-    assert BEAM.density_w_per_m2(Taper.uniform(), [0])[0] == pytest.approx(14e3 * np.pi * 2.4**2 * (2.45e9 / SPEED_OF_LIGHT / 700) ** 2)
+    assert BEAM.density_w_per_m2(Taper.uniform(), [0])[0] == pytest.approx(
+        14e3 * np.pi * 2.4**2 * (2.45e9 / SPEED_OF_LIGHT / 700) ** 2
+    )
 
 
 def test_modules_against_a_fourier_transform_of_their_picture():
@@ -51,7 +58,9 @@ def test_modules_against_a_fourier_transform_of_their_picture():
 
 def test_the_papers_arrays(gso_command, root):
     points = gso_command.json("beam", "bound", root / "runs" / "array-24ghz.toml", "--out", "a")["points"]
-    assert [value for point in points for value in (point["efficiency"], point["goubau"])] == pytest.approx([0.719, 0.745, 0.554, 0.585], abs=6e-4)
+    assert [value for point in points for value in (point["efficiency"], point["goubau"])] == pytest.approx(
+        [0.719, 0.745, 0.554, 0.585], abs=6e-4
+    )
     assert points[0]["in_phase"] is None
 
 
@@ -65,8 +74,13 @@ def test_the_closed_form_is_the_semidefinite_programs_optimum(shape):
     gains, trace = real[rows, columns] * np.where(rows == columns, 1, np.sqrt(2)), 1.0 * (rows == columns)
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    limits, cones = sparse.csc_matrix(np.vstack([trace, -np.eye(len(rows))])), [clarabel.NonnegativeConeT(1), clarabel.PSDTriangleConeT(len(real))]
-    solved = clarabel.DefaultSolver(sparse.csc_matrix((len(rows),) * 2), -gains, limits, np.eye(len(rows) + 1)[0], cones, settings).solve()
+    limits, cones = (
+        sparse.csc_matrix(np.vstack([trace, -np.eye(len(rows))])),
+        [clarabel.NonnegativeConeT(1), clarabel.PSDTriangleConeT(len(real))],
+    )
+    solved = clarabel.DefaultSolver(
+        sparse.csc_matrix((len(rows),) * 2), -gains, limits, np.eye(len(rows) + 1)[0], cones, settings
+    ).solve()
     bound = channel_bound(matrix)
     assert bound.efficiency == pytest.approx(-solved.obj_val, rel=1e-6)
     assert np.linalg.norm(matrix @ bound.excitation) ** 2 == pytest.approx(bound.efficiency)
@@ -77,20 +91,37 @@ def test_the_estimate_is_near_a_full_solve_of_two_dipole_arrays(tmp_path):
 
     def dipoles(centres):
         half = np.array([0, 0.237, 0])
-        return WireModel(centres - half, centres + half, [1e-3] * len(centres), [11] * len(centres), tuple(Source(11 * n + 5) for n in range(len(centres))))
+        return WireModel(
+            centres - half,
+            centres + half,
+            [1e-3] * len(centres),
+            [11] * len(centres),
+            tuple(Source(11 * n + 5) for n in range(len(centres))),
+        )
 
     write_nec(dipoles(np.zeros((1, 3))), tmp_path / "one.nec")
     pattern = elements.from_deck(tmp_path / "one.nec", SPEED_OF_LIGHT)
     arrays = Array.grid(4, 1, 1.0, pattern), Array.grid(3, 1, 1.0, pattern)
-    centres = np.vstack([np.pad(array.positions_m, ((0, 0), (0, 1)), constant_values=z) for array, z in zip(arrays, (0, 8), strict=True)])
+    centres = np.vstack(
+        [
+            np.pad(array.positions_m, ((0, 0), (0, 1)), constant_values=z)
+            for array, z in zip(arrays, (0, 8), strict=True)
+        ]
+    )
     s = fitness.simulate(dipoles(centres), SPEED_OF_LIGHT, reference_ohm=72).s[0]
-    assert array_bound(*arrays, SPEED_OF_LIGHT, 8).efficiency == pytest.approx(channel_bound(s[4:, :4]).efficiency, rel=0.08)
+    assert array_bound(*arrays, SPEED_OF_LIGHT, 8).efficiency == pytest.approx(
+        channel_bound(s[4:, :4]).efficiency, rel=0.08
+    )
 
 
 def test_one_element_each_is_friis_with_any_pattern(tmp_path):
-    (tmp_path / "gain.csv").write_bytes("My horn\r\nTheta (°);Gain (dBi)\r\n\r\n0;10,5\r\n30;7,5\r\n90;-20\r\n".encode("cp1252"))
+    (tmp_path / "gain.csv").write_bytes(
+        "My horn\r\nTheta (°);Gain (dBi)\r\n\r\n0;10,5\r\n30;7,5\r\n90;-20\r\n".encode("cp1252")
+    )
     ends = Array.grid(1, 1, 1.0, elements.from_table(tmp_path / "gain.csv")), Array.grid(1, 1, 1.0, elements.cosine(2))
-    assert abs(channel(*ends, SPEED_OF_LIGHT, 500, 30, 60)[0, 0]) ** 2 == pytest.approx(10**0.75 * 1.5 / (2000 * np.pi) ** 2, rel=1e-5)
+    assert abs(channel(*ends, SPEED_OF_LIGHT, 500, 30, 60)[0, 0]) ** 2 == pytest.approx(
+        10**0.75 * 1.5 / (2000 * np.pi) ** 2, rel=1e-5
+    )
     (tmp_path / "gain.csv").write_text("0,1\n30,x\n")
     with pytest.raises(InputError, match="line 2: 'x' is not a number"):
         elements.from_table(tmp_path / "gain.csv")
@@ -113,5 +144,9 @@ def test_the_smallest_arrays_are_smallest(gso_command, tmp_path):
     )
     pitch = 0.6 * SPEED_OF_LIGHT / 1e10
     sizes = [(t, r) for t in range(1, 10) for r in range(1, 10)]
-    enough = [t * t + r * r for t, r in sizes if array_bound(Array.grid(t, t, pitch), Array.grid(r, r, pitch), 1e10, 0.5).efficiency >= 0.3]
+    enough = [
+        t * t + r * r
+        for t, r in sizes
+        if array_bound(Array.grid(t, t, pitch), Array.grid(r, r, pitch), 1e10, 0.5).efficiency >= 0.3
+    ]
     assert gso_command.json("beam", "bound", "a.toml")["size"]["elements"] == min(enough)

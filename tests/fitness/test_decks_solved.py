@@ -47,7 +47,9 @@ def test_a_monopole_is_half_a_dipole():
 @pytest.mark.parametrize("kind", [0, 2])
 @pytest.mark.parametrize(("soil", "limit"), [("1 0", "GN -1"), ("1 1e6", "GN 1")])
 def test_a_real_ground_tends_to_free_space_and_to_a_mirror(kind, soil, limit):
-    assert impedance(SLOPER.format(1, 5, f"GN {kind} 0 0 0 {soil}")) == pytest.approx(impedance(SLOPER.format(1, 5, limit)), rel=2e-3)
+    assert impedance(SLOPER.format(1, 5, f"GN {kind} 0 0 0 {soil}")) == pytest.approx(
+        impedance(SLOPER.format(1, 5, limit)), rel=2e-3
+    )
 
 
 @needs_nec2c
@@ -69,7 +71,9 @@ def test_a_search_reuses_the_sommerfeld_table():
 def test_a_line_transforms_as_the_telegraphers_equations_say(length):
     antenna = "GW 1 11 0 0 -.24 0 0 .24 .001\nGW 2 1 99 0 0 99 0 .0001 1e-7\nFR 0 1 0 0 299.792458\n"
     z, t = impedance(antenna + "EX 0 1 6"), np.tan(2 * np.pi * length)
-    assert impedance(antenna + f"TL 2 1 1 6 -300 {length}\nEX 6 2 1 0 2") == pytest.approx(300 * (z + 300j * t) / (300 + 1j * z * t), rel=1e-3)
+    assert impedance(antenna + f"TL 2 1 1 6 -300 {length}\nEX 6 2 1 0 2") == pytest.approx(
+        300 * (z + 300j * t) / (300 + 1j * z * t), rel=1e-3
+    )
 
 
 def test_a_short_two_wire_line_receives_as_equation_1_1():
@@ -81,7 +85,9 @@ def test_a_short_two_wire_line_receives_as_equation_1_1():
     )
     source = fitness.simulate(model, frequency).thevenin(frequency, PlaneWave(90, 180))
     volts = np.sqrt(2 * matched * source.power_w(matched)[0])
-    expected = np.pi * frequency * length * height * (MU_0 / ETA_0 + matched * np.pi * EPSILON_0 / np.log(height / radius))
+    expected = (
+        np.pi * frequency * length * height * (MU_0 / ETA_0 + matched * np.pi * EPSILON_0 / np.log(height / radius))
+    )
     assert volts == pytest.approx(expected, rel=0.03)
 
 
@@ -90,14 +96,20 @@ def test_reception_and_transmission_are_reciprocal(ground):
     result = fitness.simulate(parse_nec(SLOPER.format(1, 5, f"{ground}\nLD 0 1 5 5 30 1e-6\nTL 1 9 1 25 200 3")))
     sources = [result.thevenin(15e6, PlaneWave(50, 30, angle)) for angle in (0, 90)]
     area = sum(source.power_w(source.impedance_ohm[0].conj())[0] for source in sources) * 2 * ETA_0
-    assert 10 * np.log10(area * 4 * np.pi * (15e6 / SPEED_OF_LIGHT) ** 2) == pytest.approx(result.solution(15e6).gain_dbi(50, 30), abs=0.01)
+    assert 10 * np.log10(area * 4 * np.pi * (15e6 / SPEED_OF_LIGHT) ** 2) == pytest.approx(
+        result.solution(15e6).gain_dbi(50, 30), abs=0.01
+    )
 
 
 @needs_nec2c
 def test_a_plane_wave_deck_gives_nec2s_load_current(gso_command, tmp_path):
     text = "CE\nGW 1 21 0 -.2 -.1 0 .2 .1 .0005\nGE 0\nLD 4 1 11 11 70\nEX 1 1 1 0 60 20 35\nXQ\nEN\n"
     (tmp_path / "lit.nec").write_text(text)
-    row = next(line.split() for line in peers.run_nec2c(text).split("CURRENTS AND LOCATION")[1].splitlines() if line.split()[:1] == ["11"])
+    row = next(
+        line.split()
+        for line in peers.run_nec2c(text).split("CURRENTS AND LOCATION")[1].splitlines()
+        if line.split()[:1] == ["11"]
+    )
     (point,) = gso_command.json("simulate", "lit.nec")["points"]
     assert complex(*point["loads"][0]["current_a"]) == pytest.approx(complex(*map(float, row[6:8])), rel=0.04)
 
@@ -107,7 +119,9 @@ def test_a_deck_is_optimised_and_only_its_values_change(finished, root, gso_comm
     best = json.loads((folder / "summary.json").read_text())["best"]
     assert best["feasible"]
     assert best["metrics"]["worst_gain_dbi"] > 9
-    pairs = zip(*(path.read_text().splitlines() for path in (root / "runs" / "yagi.nec", folder / "best.nec")), strict=True)
+    pairs = zip(
+        *(path.read_text().splitlines() for path in (root / "runs" / "yagi.nec", folder / "best.nec")), strict=True
+    )
     assert [before[:10] for before, after in pairs if before != after] == ["SY reflect", "SY behind "]
     result = gso_command.json("simulate", folder / "best.nec", "--out", "files")
     assert result["points"][1]["max_gain_dbi"] == pytest.approx(best["metrics"]["gain_dbi"], abs=0.01)
@@ -125,8 +139,13 @@ def test_strip_and_wire_agree_on_the_square_pair(loops):
     frequencies = np.linspace(490e6, 530e6, 9)
     ribbon = strip(closed_outline(0.077 * np.array([-1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])), 1.1421e-3, 0.01, [0])
     solver = SurfaceSolver(combine([ribbon, ribbon.moved(np.column_stack([np.eye(3), [0, 0, 0.154]]))]))
-    strips, wires = s_from_y(np.array([solver.admittance(f) for f in frequencies])), fitness.simulate(read_nec(loops / "square-pair.nec"), frequencies).s
-    assert dip_hz(frequencies, 20 * np.log10(abs(strips[:, 0, 0]))) == pytest.approx(dip_hz(frequencies, 20 * np.log10(abs(wires[:, 0, 0]))), rel=0.01)
+    strips, wires = (
+        s_from_y(np.array([solver.admittance(f) for f in frequencies])),
+        fitness.simulate(read_nec(loops / "square-pair.nec"), frequencies).s,
+    )
+    assert dip_hz(frequencies, 20 * np.log10(abs(strips[:, 0, 0]))) == pytest.approx(
+        dip_hz(frequencies, 20 * np.log10(abs(wires[:, 0, 0]))), rel=0.01
+    )
     assert strips == pytest.approx(wires, abs=0.05)
 
 
@@ -141,10 +160,17 @@ def test_a_plate_is_a_wire_of_a_quarter_its_width():
 
 
 def test_a_run_file_can_choose_the_strip_solver(gso_command, root, tmp_path):
-    text = (root / "runs" / "loop-91mm.toml").read_text().replace('"notched"', '"square"').replace('envelope = "91 mm"', 'envelope = "200 mm"')
+    text = (
+        (root / "runs" / "loop-91mm.toml")
+        .read_text()
+        .replace('"notched"', '"square"')
+        .replace('envelope = "91 mm"', 'envelope = "200 mm"')
+    )
     figures = []
     for solver in ("wire", "strip"):
-        (tmp_path / "a.toml").write_text(text.replace("[link]", f'[link]\nsolver = "{solver}"').replace('stages = ["s11 <= -10 dB"]', ""))
+        (tmp_path / "a.toml").write_text(
+            text.replace("[link]", f'[link]\nsolver = "{solver}"').replace('stages = ["s11 <= -10 dB"]', "")
+        )
         figures.append(gso_command.json("run", "a.toml", "--evaluations", 40)["best"]["metrics"]["s21_db"])
     assert figures[0] != figures[1]
     assert figures[0] == pytest.approx(figures[1], abs=0.2)

@@ -35,7 +35,10 @@ def problem_with(root, tmp_path):
 
 def parts(*entries):
     ranges = {"capacitor": ["1 pF", "20 pF"], "inductor": ["5 nH", "50 nH"]}
-    return [{"place": entry.split()[0], "kind": entry.split()[1], "range": ranges[entry.split()[1]], "q": 80} for entry in entries]
+    return [
+        {"place": entry.split()[0], "kind": entry.split()[1], "range": ranges[entry.split()[1]], "q": 80}
+        for entry in entries
+    ]
 
 
 def measured(problem, x, *names):
@@ -56,7 +59,10 @@ def middling(problem):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"parts": parts("opposite capacitor", "series inductor", "shunt capacitor"), "receiver": {"envelope": "70 mm", "family": "square"}},
+        {
+            "parts": parts("opposite capacitor", "series inductor", "shunt capacitor"),
+            "receiver": {"envelope": "70 mm", "family": "square"},
+        },
         {"parts": parts("shunt inductor", "series capacitor", "shunt capacitor"), "shape": {"split": True}},
         {"shape": {"family": "spiral", "turns": 3}, "parts": parts("series capacitor")},
         {"shape": {"family": "free-form"}},
@@ -76,13 +82,20 @@ def test_the_link_equals_its_deck_renormalised_by_scikit_rf(problem_with, change
 @pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
 @pytest.mark.parametrize("ladder", [("series inductor", "shunt capacitor"), ("shunt inductor", "series capacitor")])
 def test_nec2_reads_a_matching_network_as_we_mean_it(problem_with, ladder):
-    problem = problem_with(shape={"family": "square", "envelope": "170 mm"}, wire={"radius": "0.3 mm"}, parts=parts(*ladder)).verified()
+    problem = problem_with(
+        shape={"family": "square", "envelope": "170 mm"}, wire={"radius": "0.3 mm"}, parts=parts(*ladder)
+    ).verified()
     model = deck_of(problem, np.array([1, 0.3, 0.6]))
     assert peers.nec2c(model, np.array([F])) == pytest.approx(fitness.simulate(model).s, abs=0.03)
 
 
 def test_worst_and_mean_cover_every_frequency_and_placement(problem_with):
-    link = {"band": ["470 MHz", "490 MHz"], "offsets": [["10 mm", "-5 mm"]], "tilts": ["15 deg"], "distances": ["60 mm"]}
+    link = {
+        "band": ["470 MHz", "490 MHz"],
+        "offsets": [["10 mm", "-5 mm"]],
+        "tilts": ["15 deg"],
+        "distances": ["60 mm"],
+    }
     problem = problem_with(link=link)
     x = middling(problem)
     powers = [
@@ -90,20 +103,26 @@ def test_worst_and_mean_cover_every_frequency_and_placement(problem_with):
         for placement in range(2 * 2 * 3)
         for frequency in (F, 470e6, 480e6, 490e6)
     ]
-    assert measured(problem, x, "worst_s21_db", "mean_s21_db") == pytest.approx(10 * np.log10([min(powers), np.mean(powers)]), abs=0.02)
+    assert measured(problem, x, "worst_s21_db", "mean_s21_db") == pytest.approx(
+        10 * np.log10([min(powers), np.mean(powers)]), abs=0.02
+    )
 
 
 def test_an_arrays_loops_add_their_power(problem_with):
     problem = problem_with(array={"rows": 2, "columns": 2, "spacing": "100 mm"}, shape={"family": "square"})
     s = fitness.simulate(deck_of(problem, np.ones(1))).s[0]
     assert s.shape == (5, 5)
-    assert measured(problem, np.ones(1), "s21_db") == pytest.approx([10 * np.log10((np.abs(s[1:, 0]) ** 2).sum())], abs=0.02)
+    assert measured(problem, np.ones(1), "s21_db") == pytest.approx(
+        [10 * np.log10((np.abs(s[1:, 0]) ** 2).sum())], abs=0.02
+    )
 
 
 def test_the_searchs_bandwidth_agrees_with_the_winners_sweep(problem_with, finished):
     best = json.loads((finished("loop-91mm") / "summary.json").read_text())["best"]
     x = np.array(list(best["parameters"].values()))
-    assert measured(problem_with().verified(), x, "bandwidth_hz") == pytest.approx([best["metrics"]["bandwidth_hz"]], rel=0.02)
+    assert measured(problem_with().verified(), x, "bandwidth_hz") == pytest.approx(
+        [best["metrics"]["bandwidth_hz"]], rel=0.02
+    )
 
 
 def test_preferred_values():
@@ -135,10 +154,15 @@ def test_capacitors_reach_the_match_limit_and_the_yield_is_reported(finished):
 
 
 def test_yield_and_snapped_parts_as_a_goal(problem_with, gso_command):
-    snapped = [{"place": place, "range": ["10 pF", "10 nF"], "q": 500, "e_series": "E96"} for place in ("series", "shunt")]
+    snapped = [
+        {"place": place, "range": ["10 pF", "10 nF"], "q": 500, "e_series": "E96"} for place in ("series", "shunt")
+    ]
     problem_with(
-        link={"frequency": "13.56 MHz"}, shape={"family": "square", "envelope": "200 mm"}, parts=snapped,
-        tolerance={"accept": ["s21 >= -2 dB"], "builds": 60, "search_builds": 6}, goal={"stages": ["s21 >= -2 dB"], "maximize": "yield"},
+        link={"frequency": "13.56 MHz"},
+        shape={"family": "square", "envelope": "200 mm"},
+        parts=snapped,
+        tolerance={"accept": ["s21 >= -2 dB"], "builds": 60, "search_builds": 6},
+        goal={"stages": ["s21 >= -2 dB"], "maximize": "yield"},
     )
     best = gso_command.json("run", "link.toml", "--evaluations", 400)["best"]
     assert best["metrics"]["yield"] > 0.8
@@ -147,7 +171,11 @@ def test_yield_and_snapped_parts_as_a_goal(problem_with, gso_command):
 
 def test_a_front_rises_with_size_and_any_point_exports(finished, gso_command, tmp_path):
     folder = finished("loop-pareto", "--evaluations", 1800)
-    front = [point["metrics"] for point in json.loads((folder / "summary.json").read_text())["front"] if point["status"] == "on the front"]
+    front = [
+        point["metrics"]
+        for point in json.loads((folder / "summary.json").read_text())["front"]
+        if point["status"] == "on the front"
+    ]
     assert len(front) >= 5
     assert np.all(np.diff([[point["size_m"], point["s21_db"]] for point in front], axis=0) > 0)
     gso_command("export", folder, "--point", 1, "--format", "bends", "--out", "small")

@@ -52,13 +52,25 @@ def test_a_model_too_large_is_refused_with_its_size(monkeypatch):
 def test_kernels_are_cached_when_the_package_cannot_be_written(tmp_path):
     (tmp_path / "library").mkdir()
     (tmp_path / "library" / "__pycache__").write_text("a file in the way, since root ignores permissions")
-    (tmp_path / "library" / "doubling.py").write_text("from antennas.jit import kernel\n@kernel\ndef f(x): return 2 * x")
-    environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    (tmp_path / "library" / "doubling.py").write_text(
+        "from antennas.jit import kernel\n@kernel\ndef f(x): return 2 * x"
+    )
+    environment = {
+        **os.environ,
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+        "HOME": str(tmp_path),
+        "NUMBA_CACHE_DIR": "",
+    }
     script = "from doubling import f; f(1); print(len(f.stats.cache_hits))"
-    hits = [subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path / "library", env=environment) for _ in range(2)]
+    hits = [
+        subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path / "library", env=environment)
+        for _ in range(2)
+    ]
     assert [int(count) for count in hits] == [0, 1]
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys; from gso.cli.app import build_app; build_app(''); print({'numpy', 'pydantic'} & set(sys.modules))"
+    script = (
+        "import sys; from gso.cli.app import build_app; build_app(''); print({'numpy', 'pydantic'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

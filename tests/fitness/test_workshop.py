@@ -71,7 +71,10 @@ def test_kicad_loads_the_footprint(exported):
 
 def test_following_the_bend_list_redraws_the_loop(finished, tmp_path):
     result = export_link(finished("loop-91mm"), ["bends", "kicad"], tmp_path)
-    assert [warning.split(":")[0] for warning in result["warnings"]] == ["the board's substrate is not modelled", "do not etch this footprint"]
+    assert [warning.split(":")[0] for warning in result["warnings"]] == [
+        "the board's substrate is not modelled",
+        "do not etch this footprint",
+    ]
     with (tmp_path / "loop-bends.csv").open() as file:
         rows = list(csv.DictReader(file))
     place, heading = complex(float(rows[0]["x_mm"]), float(rows[0]["y_mm"])), -1j
@@ -106,15 +109,26 @@ def test_a_measurement_shows_its_shift(finished, gso_command, tmp_path):
 
 
 def test_other_peoples_touchstone_files(reference):
-    rows = re.findall(r"^\| `(\S+)`.*\| (\d+) \| (\S+) \| (\S+) \| \d+ \|$", (reference / "touchstone" / "SOURCES.md").read_text(), re.M)
+    rows = re.findall(
+        r"^\| `(\S+)`.*\| (\d+) \| (\S+) \| (\S+) \| \d+ \|$",
+        (reference / "touchstone" / "SOURCES.md").read_text(),
+        re.M,
+    )
     assert len(rows) == 9
     for name, points, frequency, s11 in rows:
         network = read_touchstone(reference / "touchstone" / name)
-        assert (len(network.f), network.f[0], network.s[0, 0, 0]) == pytest.approx((int(points), float(frequency), complex(s11)), rel=1e-9, abs=1e-6)
+        assert (len(network.f), network.f[0], network.s[0, 0, 0]) == pytest.approx(
+            (int(points), float(frequency), complex(s11)), rel=1e-9, abs=1e-6
+        )
 
 
 @pytest.mark.parametrize(
-    "text", ["My antenna\r\n# mhz s ri r 50\r\n\r\n100,5;0,25;-0,5\r\n", "# MHz S RI R 50\n100.5,0.25,-0.5,\n", "# MHz S RI R 50,0\n100,5\t0,25\t−0,5 ! é\n"]
+    "text",
+    [
+        "My antenna\r\n# mhz s ri r 50\r\n\r\n100,5;0,25;-0,5\r\n",
+        "# MHz S RI R 50\n100.5,0.25,-0.5,\n",
+        "# MHz S RI R 50,0\n100,5\t0,25\t−0,5 ! é\n",
+    ],
 )
 def test_touchstone_as_spreadsheets_save_it(tmp_path, text):
     (tmp_path / "A.S1P").write_bytes(text.encode("utf-16"))
@@ -141,7 +155,12 @@ def test_the_report_loads_in_a_browser(finished, tmp_path, width):
     )
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "frame.html").as_uri()]
+    command = [
+        "chromium",
+        *flags.split(),
+        f"--user-data-dir={tmp_path / 'profile'}",
+        (tmp_path / "frame.html").as_uri(),
+    ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     page_width, image_widths = json.loads(re.search("<title>(.*)</title>", dom)[1])
     assert page_width <= width

@@ -10,10 +10,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_result(gso_command, fini
 
     budget, out = ("--evaluations", 1500), tmp_path / "spread"
     serial = finished("loop-91mm", *budget)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "silence_logs": 50,
+    }
     with distributed.LocalCluster(**options) as cluster:
         address = cluster.scheduler_address
-        process = gso_command.start("run", root / "runs" / "loop-91mm.toml", "--out", out, "--scheduler", address, *budget)
+        process = gso_command.start(
+            "run", root / "runs" / "loop-91mm.toml", "--out", out, "--scheduler", address, *budget
+        )
         while not (out / "checkpoint.previous.zip").exists():
             assert process.poll() is None, process.communicate()[1]
             time.sleep(0.01)

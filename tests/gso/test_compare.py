@@ -10,7 +10,19 @@ from gso.compare.trial import Trials
 from gso.functions import thesis
 from gso.functions.benchmarks import benchmark
 
-COMMAND = ("compare", "--function", "rastrigin", "--dim", 4, "--strategies", "static:0.2,ga,mpso", "--evaluations", 600, "--trials", 6)
+COMMAND = (
+    "compare",
+    "--function",
+    "rastrigin",
+    "--dim",
+    4,
+    "--strategies",
+    "static:0.2,ga,mpso",
+    "--evaluations",
+    600,
+    "--trials",
+    6,
+)
 
 
 def test_a_comparison_resumes_to_the_same_result_on_any_workers(gso_command, tmp_path):
@@ -18,7 +30,9 @@ def test_a_comparison_resumes_to_the_same_result_on_any_workers(gso_command, tmp
     with (tmp_path / "a" / "trials.csv").open() as file:
         values = [float(row["value"]) for row in csv.DictReader(file) if row["strategy"] == "mpso"]
     row = summary["strategies"]["mpso"]
-    assert [row["mean"], row["std"], row["median"]] == pytest.approx([np.mean(values), np.std(values, ddof=1), np.median(values)])
+    assert [row["mean"], row["std"], row["median"]] == pytest.approx(
+        [np.mean(values), np.std(values, ddof=1), np.median(values)]
+    )
     log = tmp_path / "a" / "trials.jsonl"
     log.write_bytes(log.read_bytes()[: log.stat().st_size // 2])
     assert gso_command.json("resume", "a", "--workers", 2) == summary
@@ -68,11 +82,18 @@ def test_the_arrays_mask_is_attainable_within_the_bounds():
     pattern = np.sqrt(thesis.ELEMENT_POWER)[:, None] * np.hstack([np.cos(phases), np.sin(phases)])
     lobes, mask = pattern[1:], 0.999 * 10 ** (thesis.MASK_DB[1:] / 20)
     found = linprog(
-        np.zeros(100), np.vstack([lobes, -lobes]), 25 * np.tile(mask, 2), pattern[:1], [25], [(0, 1)] * 50 + [(-0.25, 0.25)] * 50
+        np.zeros(100),
+        np.vstack([lobes, -lobes]),
+        25 * np.tile(mask, 2),
+        pattern[:1],
+        [25],
+        [(0, 1)] * 50 + [(-0.25, 0.25)] * 50,
     )
     half = found.x[:50] - 1j * found.x[50:]
     weights = np.concatenate([half[::-1].conj(), half])
     assert benchmark("array", None).values(weights.view(float)[None]) == pytest.approx([thesis.PERFECT_DB])
-    uniform = np.abs(np.exp(1j * np.pi * thesis.U[:, None] * np.arange(100)).mean(axis=1)) * np.sqrt(thesis.ELEMENT_POWER)
+    uniform = np.abs(np.exp(1j * np.pi * thesis.U[:, None] * np.arange(100)).mean(axis=1)) * np.sqrt(
+        thesis.ELEMENT_POWER
+    )
     expected = 10 * np.log10(np.mean(np.maximum(uniform - 10 ** (thesis.MASK_DB / 20), 0) ** 2))
     assert thesis.array_cost_db(np.tile([1.0, 0.0], (1, 100))) == pytest.approx([expected], abs=1e-3)

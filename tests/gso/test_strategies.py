@@ -29,7 +29,9 @@ def optimizer_for(name, options, modelled, seed=1):
 
 def advance(optimizer, modelled):
     rows = optimizer.ask()
-    optimizer.tell([ValueError("a hole") if x[0] > 4 else residuals(x) if modelled else residuals(x) @ residuals(x) for x in rows])
+    optimizer.tell(
+        [ValueError("a hole") if x[0] > 4 else residuals(x) if modelled else residuals(x) @ residuals(x) for x in rows]
+    )
     return rows.tolist()
 
 
@@ -53,7 +55,13 @@ def test_contract(tmp_path, name, options, modelled):
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("step-up", [0, 0, 1]), ("step-down", [1, 1, 0]), ("linear-up", [0.1, 0.4, 0.9]), ("linear-down", [0.9, 0.6, 0.1])]
+    ("name", "expected"),
+    [
+        ("step-up", [0, 0, 1]),
+        ("step-down", [1, 1, 0]),
+        ("linear-up", [0.1, 0.4, 0.9]),
+        ("linear-down", [0.9, 0.6, 0.1]),
+    ],
 )
 def test_schedules(name, expected):
     optimizer, shares = gso.Optimizer([(0, 1)], evaluations=100, strategy=name), []
@@ -75,7 +83,9 @@ def test_schedules(name, expected):
 )
 def test_who_feels_which_force_in_a_meta_swarm(variant, forces, moved):
     still = dict.fromkeys(("inertia", "extra_inertia", "cognitive", "social", "swarm_pull", "repulsion"), 0.0)
-    optimizer = gso.Optimizer([(0, 1)] * 2, strategy=gso.MetaPSO(variant=variant, swarms=2, population=6, **still | forces))
+    optimizer = gso.Optimizer(
+        [(0, 1)] * 2, strategy=gso.MetaPSO(variant=variant, swarms=2, population=6, **still | forces)
+    )
     first = optimizer.ask()
     optimizer.tell([5, 4, 3, 2, 1, 0])
     assert np.flatnonzero((optimizer.ask() != first).any(axis=1)).tolist() == moved

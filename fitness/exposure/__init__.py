@@ -1,0 +1,1 @@
+"""Fields inside a body, and how they compare with the limits on human exposure."""
