@@ -29,7 +29,7 @@ class _Announcer(event.Listener):
             self.paused = gc.isenabled()
             gc.disable()
             if not self.announced and multiprocessing.parent_process() is None:
-                print("Compiling the solver for this machine: about half a minute, once.", file=sys.stderr, flush=True)
+                print("Compiling the solver for this machine: up to a minute, once.", file=sys.stderr, flush=True)
             self.announced = True
 
     def on_end(self, ended: Any) -> None:

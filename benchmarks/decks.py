@@ -19,7 +19,7 @@ from antennas.nec.reader import Run, read_deck
 from antennas.nec.writer import format_nec
 from benchmarks import peers
 from benchmarks.solver import fastest
-from fitness.deck.results import transmitted
+from fitness.deck.command import transmitted
 
 
 def errors(run: Run, expected: dict[str, Any], refine: int = 1) -> tuple[float, float, complex, complex]:

@@ -78,13 +78,17 @@ def spheres() -> None:
         print(f"{case}: {100 * (absorbed_w(*case) / exact - 1):+.1f} % from Mie", flush=True)
     for source in ("uniform E", "uniform H", "loop"):
         print(
-            f"{source}: {100 * low_frequency_error(source):.1f} %; SQ-FDTD on 10 mm cells {100 * low_frequency_error(source, True, cell='10 mm'):.1f} %",
+            (
+                f"{source}: {100 * low_frequency_error(source):.1f} %; SQ-FDTD on 10 mm cells "
+                f"{100 * low_frequency_error(source, True, cell='10 mm'):.1f} %"
+            ),
             flush=True,
         )
 
 
 def head(file: Path) -> None:
-    labels = '{1 = "skin_dry", 2 = "bone_cortical", 3 = "cerebro_spinal_fluid", 4 = "brain_grey_matter", 5 = "brain_white_matter", 6 = "air"}'
+    tissues = ("skin_dry", "bone_cortical", "cerebro_spinal_fluid", "brain_grey_matter", "brain_white_matter", "air")
+    labels = "{" + ", ".join(f"{label} = '{name}'" for label, name in enumerate(tissues, 1)) + "}"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "head.toml").write_text(
             f"[source]\ndeck = '{RUNS / 'source-helix-pair.nec'}'\ncurrent = '10 mA'\n[body]\nshape = 'voxels'\n"
@@ -113,9 +117,12 @@ def _openems_cells_per_s(threads: int) -> float:
 
     walls = " ".join(f'{axis}{end}="PML_8"' for axis in "xyz" for end in ("min", "max"))
     xml = (
-        f'<openEMS><FDTD NumberOfTimesteps="{_STEPS}" endCriteria="0" f_max="2e9"><Excitation Type="1" f0="1e9"/><BoundaryCond {walls}/></FDTD>'
-        f'<ContinuousStructure CoordSystem="0"><Properties><Excitation Name="e" Type="0" Excite="0,0,1">{box((12, 12, 12), (12, 12, 14))}</Excitation>'
-        f'<Material Name="m"><Property Epsilon="42" Kappa="1"/>{box((15,) * 3, tuple(n - 16 for n in _SHAPE))}</Material></Properties>'
+        f'<openEMS><FDTD NumberOfTimesteps="{_STEPS}" endCriteria="0" f_max="2e9">'
+        f'<Excitation Type="1" f0="1e9"/><BoundaryCond {walls}/></FDTD>'
+        '<ContinuousStructure CoordSystem="0"><Properties><Excitation Name="e" Type="0" '
+        f'Excite="0,0,1">{box((12, 12, 12), (12, 12, 14))}</Excitation>'
+        '<Material Name="m"><Property Epsilon="42" Kappa="1"/>'
+        f"{box((15,) * 3, tuple(n - 16 for n in _SHAPE))}</Material></Properties>"
         f'<RectilinearGrid DeltaUnit="0.002">{lines}</RectilinearGrid></ContinuousStructure></openEMS>'
     )
     with tempfile.TemporaryDirectory() as folder:
@@ -139,7 +146,10 @@ def kernel() -> None:
             grid.step()
         ours, theirs = _STEPS * grid.shape.prod() / (time.perf_counter() - began), _openems_cells_per_s(threads)
         print(
-            f"{threads} threads: {ours / 1e6:.0f} million cells a second, openEMS {theirs / 1e6:.0f}: {ours / theirs:.2f}×",
+            (
+                f"{threads} threads: {ours / 1e6:.0f} million cells a second, "
+                f"openEMS {theirs / 1e6:.0f}: {ours / theirs:.2f}×"
+            ),
             flush=True,
         )
 

@@ -110,7 +110,8 @@ def large() -> None:
     fitness.simulate(dipoles(200), 3e8)
     added = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - base) * 1024
     print(
-        f"5,000 segments: {time.perf_counter() - began:.1f} s, {added / (16 * 5000**2):.2f}× the matrix above {base / 1024:.0f} MB"
+        f"5,000 segments: {time.perf_counter() - began:.1f} s, "
+        f"{added / (16 * 5000**2):.2f}× the matrix above {base / 1024:.0f} MB"
     )
 
 
@@ -123,7 +124,10 @@ def seeds(count: int) -> None:
             resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
         )
         print(
-            f"seed {seed}: S11 {metrics['s11_db']:.2f} dB, S21 {metrics['s21_db']:.3f} dB, {seconds:.1f} s, {megabytes:.0f} MB",
+            (
+                f"seed {seed}: S11 {metrics['s11_db']:.2f} dB, S21 {metrics['s21_db']:.3f} "
+                f"dB, {seconds:.1f} s, {megabytes:.0f} MB"
+            ),
             flush=True,
         )
 

@@ -24,10 +24,10 @@ def simulate(
 ) -> None:
     """Solve a NEC deck: impedances, S-parameters and gain."""
     with Monitor() as monitor:
-        from fitness.deck import results
+        from fitness.deck import command
 
-        result = results.simulate_deck(deck, frequency or [], refine, out, monitor)
-    answer(result, as_json, results.show)
+        result = command.simulate_deck(deck, frequency or [], refine, out, monitor)
+    answer(result, as_json, command.show)
 
 
 def _job(module: str, function: str, file: Path, out: Path | None, as_json: bool) -> None:
@@ -45,19 +45,19 @@ beam = typer.Typer(
 @beam.command()
 def taper(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
     """Efficiency and exposure of aperture tapers."""
-    _job("beam.taper_report", "design_tapers", file, out, as_json)
+    _job("beam.taper_command", "design_tapers", file, out, as_json)
 
 
 @beam.command()
 def bound(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
     """The most efficiency between two arrays."""
-    _job("beam.array_report", "bound_arrays", file, out, as_json)
+    _job("beam.array_command", "bound_arrays", file, out, as_json)
 
 
 @beam.command()
 def focus(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:
     """The most received power under a SAR limit."""
-    _job("beam.focus_report", "focus_beam", file, out, as_json)
+    _job("beam.focus_command", "focus_beam", file, out, as_json)
 
 
 def exposure(file: JobFile, out: JobFolder = None, as_json: JsonFlag = False) -> None:

@@ -40,3 +40,12 @@ def publish(folder: Path, title: str, subtitle: str, result: dict[str, Any], sec
     write_atomically(folder / RESULT, json_text(result))
     write_page(folder / REPORT, title, subtitle, sections, result["warnings"])
     return result
+
+
+class NotASearch:
+    """Stands in the table of problems for a one-shot command, so that `gso run` can point to it."""
+
+    command: str
+
+    def __init__(self, settings: BaseModel) -> None:
+        raise KeyProblem("problem", f"this file has nothing to search for; use `gso {self.command} FILE`")

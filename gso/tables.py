@@ -37,7 +37,8 @@ def is_number(text: str) -> bool:
 
 def read_numbers(path: Path) -> tuple[str, np.ndarray]:
     """The last line of text above the numbers, and the numbers. Titles, comments and blank rows are passed over."""
-    header, rows = "", []
+    header = ""
+    rows: list[list[float]] = []
     for number, line in enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), 1):
         fields = split_numbers(re.split("[#!]", line)[0])
         if (

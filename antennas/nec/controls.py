@@ -40,7 +40,7 @@ class Controls:
             raise card.error(f"type {kind:g} cannot be simulated; types 0, 1, 5 and 6 can")
         thetas, phis, theta, phi, polarisation, theta_step, phi_step = self._numbers(card, 1, 2, 4, 5, 6, 7, 8)
         grid = self._grid(card, [(thetas, theta, theta_step), (phis, phi, phi_step)], 2000)
-        return [PlaneWave(*angles, polarisation) for angles in grid.tolist()]
+        return [PlaneWave(angles[0], angles[1], polarisation) for angles in grid.tolist()]
 
     def ld(self, card: Card) -> list[Load | Conductor]:
         kind, first_value = self._numbers(card, 0, 4)
@@ -86,7 +86,7 @@ class Controls:
         screen = self._numbers(card, 6, 7) if radials else [0.0, 0.0]
         if radials and (kind != 0 or radials < 1 or min(screen) <= 0):
             raise card.error("a radial screen needs type 0, and its own radius and its wires'")
-        return [Ground(GROUND_KINDS[int(kind)], permittivity, conductivity, int(radials), *screen)]
+        return [Ground(GROUND_KINDS[int(kind)], permittivity, conductivity, int(radials), screen[0], screen[1])]
 
     def fr(self, card: Card) -> list[float]:
         kind, count, start = self._numbers(card, 0, 1, 4)

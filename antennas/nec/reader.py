@@ -20,7 +20,15 @@ _MOST_RUNS = 200
 _NO_EFFECT = ("CM", "CE", "EN", "EK", "KH", "PT", "PQ", "PL", "PS", "ZO", "Z0", "GD")
 _GROUPS = {"EX": "sources", "LD": "loads", "TL": "networks", "NT": "networks", "GN": "ground", "FR": "frequencies"}
 _EXECUTING = ("XQ", "RP", "NE", "NH")
-_REFUSED = {"SP": "surface patches", "SM": "surface patches", "SC": "surface patches", "GF": "Green's function files", "WG": "Green's function files", "NX": "several structures in a deck", "CP": "coupling tables"}  # fmt: skip
+_REFUSED = {
+    "SP": "surface patches",
+    "SM": "surface patches",
+    "SC": "surface patches",
+    "GF": "Green's function files",
+    "WG": "Green's function files",
+    "NX": "several structures in a deck",
+    "CP": "coupling tables",
+}
 
 
 @dataclass(eq=False)

@@ -48,7 +48,8 @@ def footprint(work: Workpiece) -> bytes:
         for start, end in itertools.pairwise(points):
             if start[2] != end[2]:
                 lines.append(
-                    f'(pad "" thru_hole circle (at {_xy(start)}) (size {width:.4f} {width:.4f}) (drill {width / 3:.2f}) (layers *.Cu))'
+                    f'(pad "" thru_hole circle (at {_xy(start)}) (size {width:.4f} '
+                    f"{width:.4f}) (drill {width / 3:.2f}) (layers *.Cu))"
                 )
             else:
                 layer = "B.Cu" if start[2] else "F.Cu"
@@ -57,7 +58,8 @@ def footprint(work: Workpiece) -> bytes:
             if piece.names[end] in pads:
                 number = next(pads[piece.names[end]])
                 lines.append(
-                    f'(pad "{number}" smd circle (at {_xy(points[end])}) (size {width:.4f} {width:.4f}) (layers "F.Cu" "F.Mask"))'
+                    f'(pad "{number}" smd circle (at {_xy(points[end])}) (size '
+                    f'{width:.4f} {width:.4f}) (layers "F.Cu" "F.Mask"))'
                 )
     return ("\n  ".join(lines) + "\n)\n").encode()
 
@@ -75,4 +77,7 @@ def _xy(point: np.ndarray) -> str:
 
 
 def _text(kind: str, words: str, y: float, layer: str) -> str:
-    return f'(fp_text {kind} {json.dumps(words)} (at 0 {-y:.2f}) (layer "{layer}") (effects (font (size 1 1) (thickness 0.15))))'
+    return (
+        f"(fp_text {kind} {json.dumps(words)} (at 0 {-y:.2f}) (layer "
+        f'"{layer}") (effects (font (size 1 1) (thickness 0.15))))'
+    )

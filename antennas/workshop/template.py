@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass, field
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -116,7 +117,7 @@ def pdf(work: Workpiece) -> bytes:
     for points in marks.lines:
         axes.plot(*points.T, color="black", linewidth=0.4)
     for text in marks.texts:
-        style = {"size": text.height * _POINTS_PER_MM, "rotation": text.degrees, "parse_math": False}
+        style: dict[str, Any] = {"size": text.height * _POINTS_PER_MM, "rotation": text.degrees, "parse_math": False}
         axes.text(*text.place, text.words, ha="center" if text.centred else "left", va="center", **style)
     output = io.BytesIO()
     figure.savefig(output, format="pdf", metadata={"CreationDate": None})

@@ -85,7 +85,8 @@ class Focuser:
     def _unlike_hot_spots(self, hottest_first: np.ndarray) -> list[int]:
         """Neighbouring points say nearly the same, so one stands for all that are like it."""
         rows = self._fields[hottest_first].reshape(len(hottest_first), -1)
-        rows, left, chosen = rows / np.linalg.norm(rows, axis=1, keepdims=True), np.ones(len(rows), bool), []
+        chosen: list[int] = []
+        rows, left = rows / np.linalg.norm(rows, axis=1, keepdims=True), np.ones(len(rows), bool)
         while left.any() and len(chosen) < _ADDED:
             chosen.append(int(left.argmax()))
             left &= np.abs(rows @ rows[chosen[-1]].conj()) < 0.97

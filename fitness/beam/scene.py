@@ -9,6 +9,7 @@ import dataclasses
 import hashlib
 import io
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -66,7 +67,7 @@ def solve_scene(
     antennas: list[WireModel], body: Body, frequency_hz: float, cache: Path, monitor: Monitor
 ) -> tuple[np.ndarray, np.ndarray]:
     """The channel, and the tissue voxels' fields as `Focuser` takes them. Every port is matched to free space."""
-    count, voxels = len(antennas) - 1, np.count_nonzero(body.labels)
+    count, voxels = len(antennas) - 1, int(np.count_nonzero(body.labels))
     _, memory, seconds = plan(body, frequency_hz, "fdtd")
     require_memory(memory + 100 * voxels * len(antennas), "the scene")
     mirrored = body.centre_m[1] == 0 and np.array_equal(body.labels, body.labels[:, ::-1])
@@ -83,7 +84,8 @@ def solve_scene(
     solved = {n: found for n, path in paths.items() if (found := _cached(path))}
     if waiting := [n for n in paths if n not in solved]:
         monitor.status(
-            f"{len(waiting)} FDTD solves on {voxels:,} voxels: about {memory / 1e9:.1f} GB and {len(waiting) * seconds:.0f} s"
+            f"{len(waiting)} FDTD solves on {voxels:,} voxels: about "
+            f"{memory / 1e9:.1f} GB and {len(waiting) * seconds:.0f} s"
         )
         cache.mkdir(exist_ok=True)
         contrast, lit = body.contrast(frequency_hz), []
@@ -97,9 +99,7 @@ def solve_scene(
             )
         monitor.begin("fields", len(waiting))
         for done, n in enumerate(waiting):
-            total = fdtd.steady_state(
-                body, lit[n], frequency_hz, lambda share, done=done: monitor.advance(done + share)
-            )  # type: ignore[misc]
+            total = fdtd.steady_state(body, lit[n], frequency_hz, partial(_advance, monitor, done))
             currents = (contrast * total).ravel() * body.cell_m**3
             solved[n], stored = (
                 (body.in_voxels(total), np.array([-(field.ravel() @ currents) for field in lit])),
@@ -114,7 +114,9 @@ def solve_scene(
     for n in range(count + 1):
         field, impedances = solved[min(n, twins[n])]
         fields[:, :, n], added[:, n] = (
-            (field, impedances) if n in solved else (field[images] * np.float32([1, -1, 1]), impedances[twins])
+            (field, impedances)
+            if n in solved
+            else (field[images] * np.array([1, -1, 1], np.float32), impedances[twins])
         )
     match = simulate(antennas[-1], frequency_hz).z[0, 0, 0].conjugate()
     # Rms amperes at every port for one √W available at each transmitter.
@@ -126,6 +128,10 @@ def solve_scene(
     fields = (fields.reshape(-1, count + 1) @ currents.astype(np.complex64)).reshape(voxels, 3, count)
     fields *= weights[:, None, None]
     return currents[-1] * np.sqrt(match.real), fields
+
+
+def _advance(monitor: Monitor, done: int, share: float) -> None:
+    monitor.advance(done + share)
 
 
 def _cached(path: Path) -> tuple[np.ndarray, np.ndarray] | None:

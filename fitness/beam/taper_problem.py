@@ -158,7 +158,7 @@ class TaperProblem:
         return {"efficiency": self._beam.efficiency(taper), **outside}
 
     def finish(self, x: np.ndarray, folder: Path) -> dict[str, Any]:
-        from fitness.beam.taper_report import describe
+        from fitness.beam.taper_command import describe
 
         result, curves = describe(self._settings, {self._table.name: self._table.build(x)})
         write_atomically(folder / _DETAILS, json_text({"format": 1, "result": result, "curves": curves}, None))
@@ -171,7 +171,7 @@ class TaperProblem:
 
     @staticmethod
     def report(folder: Path) -> list[Any]:
-        from fitness.beam.taper_report import sections
+        from fitness.beam.taper_command import sections
 
         stored = read_json(folder / _DETAILS)
         return sections(stored["result"], stored["curves"])

@@ -70,7 +70,8 @@ class DeckProblem:
             assigned = [entry for card in self._cards if card.name == "SY" for entry in card.assignments()]
         if not drawn.sources:
             raise KeyProblem("deck.file", "the deck needs a source (an EX card) to mark its port")
-        self.parameters, self._spans = [], {}
+        self.parameters: list[Real] = []
+        self._spans: dict[str, tuple[int, int]] = {}
         for name, ends in settings.symbols.items():
             spans = [span for own, _, span in assigned if own == name.lower()]
             if len(spans) != 1 or name.lower() in self._spans:

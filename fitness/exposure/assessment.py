@@ -58,7 +58,8 @@ def resolution_warnings(body: Body, frequency_hz: float, method: Method) -> list
         )
     if method != "fdtd" and k * np.median(body.size_m) / 2 > 1.5:
         found.append(
-            "the body is not small against its skin depth, so a quasi-static result may be off by over 10 %; fdtd is exact"
+            "the body is not small against its skin depth, so a quasi-static "
+            "result may be off by over 10 %; fdtd is exact"
         )
     return found
 
@@ -74,7 +75,8 @@ def assess(
     """`antenna_w` is the power that the source takes with no body there, against which its reaction is judged."""
     method, memory, seconds = plan(body, frequency_hz, method)
     monitor.status(
-        f"{method} on {np.count_nonzero(body.labels):,} voxels of {body.cell_m * 1e3:.3g} mm: about {memory / 1e9:.1f} GB and {seconds:.0f} s"
+        f"{method} on {np.count_nonzero(body.labels):,} voxels of {body.cell_m * 1e3:.3g} "
+        f"mm: about {memory / 1e9:.1f} GB and {seconds:.0f} s"
     )
     lit, warnings = edge_field(incident, body), resolution_warnings(body, frequency_hz, method)
     monitor.begin(method, 1)
@@ -90,7 +92,8 @@ def assess(
         figures["back_action"] = abs(np.vdot(body.contrast(frequency_hz) * total, lit)) * body.cell_m**3 / 2 / antenna_w
         if figures["back_action"] > _BACK_ACTION:
             warnings.append(
-                f"the body would change the antenna's impedance by about {100 * figures['back_action']:.3g} % of its resistance. That is "
+                "the body would change the antenna's impedance by about "
+                f"{100 * figures['back_action']:.3g} % of its resistance. That is "
                 "neglected: these figures hold for the currents that flow with no body there, not for the stated power"
             )
     return Assessment(figures, field, sar, warnings)

@@ -95,7 +95,8 @@ def voxel_counts(size_m: Sequence[float] | np.ndarray, cell_m: float) -> tuple[i
     counts = tuple(max(round(min(side / cell_m, 1e9)), 1) for side in size_m)
     if math.prod(counts) > MAX_VOXELS or min(counts) < 4:
         raise InputError(
-            f"this cell makes {' × '.join(map(str, counts))} voxels; a body needs 4 each way, and {MAX_VOXELS:,} at most"
+            f"this cell makes {' × '.join(map(str, counts))} voxels; a "
+            f"body needs 4 each way, and {MAX_VOXELS:,} at most"
         )
     return counts
 

@@ -3,7 +3,7 @@
 import math
 import zipfile
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -113,7 +113,7 @@ def _read_voxels(path: Path, voxel_m: float | None) -> tuple[np.ndarray, np.ndar
     return values if values.dtype.kind in "iu" else values.astype(np.int32), np.ones(3) * (voxel_m or spacing)
 
 
-def _read_numpy(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
+def _read_numpy(path: Path) -> tuple[np.ndarray, Any]:
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive, np.load(path, allow_pickle=False) as arrays:
             _require_small(max(member.file_size for member in archive.filelist), path)
@@ -123,7 +123,7 @@ def _read_numpy(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
     return values, None
 
 
-def _read_nifti(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
+def _read_nifti(path: Path) -> tuple[np.ndarray, Any]:
     """Turned so that x is to the subject's right, y forward and z up."""
     try:
         import nibabel

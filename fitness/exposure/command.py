@@ -15,7 +15,7 @@ from fitness.exposure import incident, limits
 from fitness.exposure.assessment import Method, assess
 from fitness.exposure.body_settings import BodyTable
 from fitness.exposure.report import sections, slices, tables
-from fitness.jobs import open_job, publish
+from fitness.jobs import NotASearch, open_job, publish
 from fitness.mom.simulation import simulate
 from fitness.mom.solution import Solution
 from gso.cli.output import print_table
@@ -62,6 +62,10 @@ class ExposureSettings(Settings):
     population: Literal["public", "occupational"] = "public"
     source: SourceTable
     body: BodyTable
+
+
+class ExposureJob(NotASearch):
+    Settings, command = ExposureSettings, "exposure"
 
 
 def _driven(source: SourceTable, frequency_hz: float | None) -> Solution:

@@ -56,7 +56,7 @@ class _Level:
     def __init__(self, links: np.ndarray, spans: list[np.ndarray], fine_span: float = 1.0) -> None:
         """`spans` are the nodes' widths along each axis. Wide ones wait to merge until the others have caught up."""
         self.links, self.coarser = links, None
-        self._inverse = 1 / sum(links[axis] + np.roll(links[axis], 1, axis) for axis in range(3))
+        self._inverse = 1 / np.sum([links[axis] + np.roll(links[axis], 1, axis) for axis in range(3)], axis=0)
         if max(links.shape[1:]) > 4:
             self._firsts = [_groups(widths, fine_span) for widths in spans]
             sizes = [np.diff(firsts, append=len(widths)) for firsts, widths in zip(self._firsts, spans, strict=True)]

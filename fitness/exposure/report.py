@@ -75,7 +75,10 @@ def slice_section(title: str, unit: str, planes: list[Any], corners_mm: list[Any
 
 def sections(result: dict[str, Any], planes: dict[str, Any]) -> list[Section]:
     figures, verdicts, tissues = tables(result)
-    method = f"By {result['method']} on cells of {result['cell_m'] * 1e3:.3g} mm, for continuous exposure of the head or trunk."
+    method = (
+        f"By {result['method']} on cells of {result['cell_m'] * 1e3:.3g} "
+        "mm, for continuous exposure of the head or trunk."
+    )
     return [
         Section("Exposure", method, figures),
         Section("Against the limits", "Whole-body SAR is the mean over this body alone.", verdicts),

@@ -8,6 +8,7 @@ import math
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def _absorb_plane(
     profile: np.ndarray,
     i: int,
     shape: np.ndarray,
-    shift: int,
+    shift: Any,
 ) -> None:
     """The layers' terms for plane `i`. Differences look ahead for H (`shift` 1) and behind for E (0)."""
     nx, ny, nz = shape[0], shape[1], shape[2]
@@ -177,7 +178,7 @@ class Grid:
 
     def step(self, weights: Sequence[tuple[float, float]] = ()) -> None:
         """Sources on H act before its update, and those on E after theirs."""
-        arrays = (
+        arrays: Any = (
             *(a.reshape(3, -1) for a in (self.e, self.h, self._keep, self.gain)),
             self._memory,
             self._profiles,

@@ -31,7 +31,9 @@ def export_link(folder: Path, formats: list[str], out: Path) -> dict[str, Any]:
     for name in chosen:
         if name not in FORMATS:
             raise InputError(f"--format: unknown format {name!r}; {suggestion(name, FORMATS)}")
-    details, files, warnings = read_json(folder / DETAILS), {}, []
+    details = read_json(folder / DETAILS)
+    files: dict[str, bytes] = {}
+    warnings: list[str] = []
     for loop in details["loops"]:
         work = workpiece(loop, details)
         files |= {loop["name"] + ending: draw(work) for name, (ending, draw) in _DRAWINGS.items() if name in chosen}

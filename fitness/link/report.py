@@ -118,7 +118,10 @@ def _second_opinion(opinion: dict[str, Any] | None) -> list[Section]:
     wire, strip = (opinion[name]["resonance_hz"] for name in ("wire", "strip"))
     text = "A surface solver on a strip four radii wide, with a feed gap of no width."
     if wire and strip:
-        text += f" It resonates at {strip / 1e6:.5g} MHz, {100 * (strip / wire - 1):+.2f} % from the wire's {wire / 1e6:.5g} MHz."
+        text += (
+            f" It resonates at {strip / 1e6:.5g} MHz, {100 * (strip / wire - 1):+.2f} "
+            f"% from the wire's {wire / 1e6:.5g} MHz."
+        )
     section = Section("A second opinion", text)
     with section.plot() as axes:
         _draw_levels(axes, opinion["frequencies_hz"], {name: opinion[name] for name in ("wire", "strip")})
@@ -150,7 +153,10 @@ def _tolerance(study: dict[str, Any] | None) -> list[Section]:
     if not study:
         return []
     low, high = (f"{100 * end:.0f}" for end in study["interval"])
-    text = f"{100 * study['yield']:.1f} % of {study['builds']} builds meet {' and '.join(study['accept'])} ({low} to {high} % at 95 % confidence)."
+    text = (
+        f"{100 * study['yield']:.1f} % of {study['builds']} builds meet "
+        f"{' and '.join(study['accept'])} ({low} to {high} % at 95 % confidence)."
+    )
     scatter = Section("Yield", text)
     with scatter.plot() as axes:
         axes.plot(study["samples"]["s11_db"], study["samples"]["s21_db"], ".", markersize=4, alpha=0.6)

@@ -108,7 +108,8 @@ def _trimming(problem: LinkProblem, finer: Rig, x: np.ndarray) -> str:
     if not (best := trimmer.result).feasible:
         return ""
     return (
-        f"Trimming the parts by under 25 % restores S11 {best.metrics['s11_db']:.1f} dB and S21 {best.metrics['s21_db']:.2f} dB. "
+        f"Trimming the parts by under 25 % restores S11 {best.metrics['s11_db']:.1f} "
+        f"dB and S21 {best.metrics['s21_db']:.2f} dB. "
         "A gap's own capacitance depends on its details, so make the small parts adjustable"
     )
 

@@ -23,8 +23,8 @@ def prepare(
     gaps: np.ndarray,
     longest_m: float,
     refine: int,
-    flips: int,
-    grounded: bool,
+    flips: Any,
+    grounded: Any,
 ) -> tuple[Any, ...]:
     """All that does not depend on frequency: the mesh, the basis, the excitations and the geometry terms."""
     mesh = mesh_wires(starts, ends, radii, segments, kinds, gaps, longest_m, refine, grounded)

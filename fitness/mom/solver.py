@@ -64,7 +64,7 @@ class Solver:
         )
         admittance, shorted = structure.gap_voltages @ unit_currents.T, structure.gap_voltages @ induced.T
         at_ports, port_currents, across = self.circuit.connect_induced(admittance, shorted, frequency_hz)
-        absorbed = -0.5 * np.vecdot(across, shorted + admittance @ across, axis=0).real
+        absorbed = -0.5 * (across.conj() * (shorted + admittance @ across)).sum(axis=0).real
         total = induced + across.T @ unit_currents
         return (
             at_ports,

@@ -48,5 +48,5 @@ def _excess(factors: np.ndarray, element_power: np.ndarray, mask: np.ndarray) ->
         for sample in range(mask.size):
             power = factors[n, sample].real ** 2 + factors[n, sample].imag ** 2
             squares[sample] = max(np.sqrt(np.float32(power * element_power[sample] * per_peak)) - mask[sample], 0.0)
-        costs[n] = 10 * math.log10(max(squares @ squares / mask.size, 10 ** (PERFECT_DB / 10)))
+        costs[n] = 10 * math.log10(max(float(squares @ squares) / mask.size, 10 ** (PERFECT_DB / 10)))
     return costs

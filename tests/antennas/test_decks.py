@@ -16,7 +16,10 @@ from antennas.nec.reader import parse_nec, read_cards
 from antennas.nec.writer import format_nec
 from benchmarks import peers
 
-CLEAN = "CM Dipôle\nCE\nGW 1 11 0 0 -0.254 0 0 0.254 0.001\nGE 0\nLD 0 1 3 3 0 0 2e-11\nEX 0 1 6 0 1 0\nFR 0 1 0 0 299.8 0\nXQ\nEN\n"
+CLEAN = (
+    "CM Dipôle\nCE\nGW 1 11 0 0 -0.254 0 0 0.254 0.001\nGE 0\nLD 0 1 3 3 "
+    "0 0 2e-11\nEX 0 1 6 0 1 0\nFR 0 1 0 0 299.8 0\nXQ\nEN\n"
+)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +33,10 @@ CLEAN = "CM Dipôle\nCE\nGW 1 11 0 0 -0.254 0 0 0.254 0.001\nGE 0\nLD 0 1 3 3 0 
             "utf-8",
         ),
         (
-            "CM Dipôle\nSY a=.508, B = a*sin(30) c=max(1, 2)\nGW 1 11 0 0 -b 0 0 A / c 1e-3\nSY f=299.8\nEX 0 1 6\nLD 0 1 3 3 0 0 2D-11\nFR 0 0 0 0 f",
+            (
+                "CM Dipôle\nSY a=.508, B = a*sin(30) c=max(1, 2)\nGW 1 11 0 0 -b 0 0 A / c "
+                "1e-3\nSY f=299.8\nEX 0 1 6\nLD 0 1 3 3 0 0 2D-11\nFR 0 0 0 0 f"
+            ),
             "utf-8",
         ),
         ("CM Dipôle\nGW 1 11 0 0 -254 0 0 254 1\nGS 0 0 .001\nGE\nEX 0 1 6 0 1\nXQ\nLD 0 1 3 3 0 0 2e-11\nEN", "utf-8"),

@@ -140,7 +140,8 @@ def test_a_touchstone_channel_and_no_bound_above_one(gso_command, tmp_path):
 def test_the_smallest_arrays_are_smallest(gso_command, tmp_path):
     array = "rows = 9\ncolumns = 9\npitch_wavelengths = 0.6\n"
     (tmp_path / "a.toml").write_text(
-        f'frequency = "10 GHz"\n[transmitter]\n{array}[receiver]\n{array}[[points]]\ndistance = "0.5 m"\n[size]\nefficiency = "30 %"\n[search]\nevaluations = 300\n'
+        f'frequency = "10 GHz"\n[transmitter]\n{array}[receiver]\n{array}[[points]]\ndistance '
+        '= "0.5 m"\n[size]\nefficiency = "30 %"\n[search]\nevaluations = 300\n'
     )
     pitch = 0.6 * SPEED_OF_LIGHT / 1e10
     sizes = [(t, r) for t in range(1, 10) for r in range(1, 10)]

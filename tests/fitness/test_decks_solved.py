@@ -80,7 +80,8 @@ def test_a_short_two_wire_line_receives_as_equation_1_1():
     length, height, radius, frequency = 0.1, 0.004, 2e-4, 3e7
     matched = ETA_0 / np.pi * np.log(height / radius)
     model = parse_nec(
-        f"GW 1 1 0 0 0 0 0 {height} {radius}\nGW 2 40 0 0 0 {length} 0 0 {radius}\nGW 3 40 0 0 {height} {length} 0 {height} {radius}\n"
+        f"GW 1 1 0 0 0 0 0 {height} {radius}\nGW 2 40 0 0 0 {length} 0 0 {radius}\n"
+        f"GW 3 40 0 0 {height} {length} 0 {height} {radius}\n"
         f"GW 4 1 {length} 0 0 {length} 0 {height} {radius}\nLD 4 4 1 1 {matched}\nEX 0 1 1"
     )
     source = fitness.simulate(model, frequency).thevenin(frequency, PlaneWave(90, 180))

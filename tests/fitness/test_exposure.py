@@ -116,7 +116,10 @@ def test_a_users_voxels_in_a_uniform_field_absorb_the_eddy_current_loss(gso_comm
         image = nibabel.Nifti1Image(labels, np.diag([2.0, 2, 4, 1]))
         image.header.set_xyzt_units("mm")
         nibabel.save(image, tmp_path / name)
-    text = f'frequency = "1 MHz"\n[source]\nmagnetic = "10 A/m"\n[body]\nshape = "voxels"\nfile = "{name}"\n{voxel}\nlabels = {{7 = "muscle"}}'
+    text = (
+        'frequency = "1 MHz"\n[source]\nmagnetic = "10 A/m"\n[body]\nshape = '
+        f'"voxels"\nfile = "{name}"\n{voxel}\nlabels = {{7 = "muscle"}}'
+    )
     (tmp_path / "a.toml").write_text(text)
     result = gso_command.json("exposure", "a.toml")
     sigma = tissue_named("muscle", 1e6).conductivity_s_per_m

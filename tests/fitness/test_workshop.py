@@ -153,7 +153,10 @@ def test_the_report_loads_in_a_browser(finished, tmp_path, width):
         f'<iframe src="report.html" width={width} onload="d = this.contentDocument; document.title = JSON.stringify('
         '[d.documentElement.scrollWidth, [...d.images].map(image => image.naturalWidth)])"></iframe>'
     )
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    )
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
         "chromium",

@@ -46,7 +46,10 @@ def bound_arrays(path: Path, out: Path | None, monitor: Monitor) -> dict[str, An
                     else "its arrays are too close, or their elements too directive for their pitch"
                 )
                 result["warnings"].append(f"point {number} has no bound: the estimate exceeds 100 %, because {cause}")
-        text = "The bound is the most that any excitation delivers to the receivers together. A dash stands for a figure above 100 %."
+        text = (
+            "The bound is the most that any excitation delivers to the receivers "
+            "together. A dash stands for a figure above 100 %."
+        )
         return publish(
             folder,
             header.name,

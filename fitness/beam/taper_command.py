@@ -36,14 +36,18 @@ def design_tapers(path: Path, out: Path | None, monitor: Monitor) -> dict[str, A
             if table.within_limit and not result["tapers"][table.name]["meets_limit"]
         ]
         beam = settings.beam
-        subtitle = f"{format_quantity(beam.power, 'power')} at {format_quantity(beam.frequency, 'frequency')} over {format_quantity(beam.distance, 'length')}"
+        subtitle = (
+            f"{format_quantity(beam.power, 'power')} at {format_quantity(beam.frequency, 'frequency')} "
+            f"over {format_quantity(beam.distance, 'length')}"
+        )
         return publish(folder, header.name, subtitle, result, sections(result, curves))
 
 
 def describe(
     settings: TaperSettings, tapers: dict[str, tuple[Taper, dict[str, Any]]]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    beam, limit, figures = settings.beam.build(), settings.limit, {}
+    beam, limit = settings.beam.build(), settings.limit
+    figures: dict[str, dict[str, Any]] = {}
     for name, (taper, own) in tapers.items():
         centre, (lobe, lobe_at, main_lobe) = float(beam.density_w_per_m2(taper, np.zeros(1))[0]), beam.side_lobe(taper)
         outside = beam.side_lobe(taper, limit.site_radius)[0]
@@ -128,7 +132,10 @@ def show(result: dict[str, Any]) -> None:
 
 
 def sections(result: dict[str, Any], curves: dict[str, Any]) -> list[Section]:
-    text = f"τ = {result['tau']:.3g}, with a receiver of {result['receiver_radius_m']:.4g} m radius. The limit is {result['limit_w_per_m2']:g} W/m²."
+    text = (
+        f"τ = {result['tau']:.3g}, with a receiver of {result['receiver_radius_m']:.4g} "
+        f"m radius. The limit is {result['limit_w_per_m2']:g} W/m²."
+    )
     plane = Section(
         "Power density in the receiving plane", "Other planes along the beam, and the ground, are not covered."
     )

@@ -13,7 +13,7 @@ from fitness.exposure import dosimetry, limits
 from fitness.exposure.assessment import resolution_warnings
 from fitness.exposure.body import Body
 from fitness.exposure.body_settings import BodyTable
-from fitness.jobs import open_job, publish
+from fitness.jobs import NotASearch, open_job, publish
 from gso.cli.output import print_table
 from gso.errors import InputError
 from gso.monitor import Monitor
@@ -45,6 +45,10 @@ class FocusSettings(Settings):
         if (self.ring or self.body) if self.arrays else not (self.ring and self.body):
             raise InputError("give either arrays, or a [ring] and a [body]")
         return self
+
+
+class FocusJob(NotASearch):
+    Settings, command = FocusSettings, "beam focus"
 
 
 def _read_arrays(path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -99,7 +103,8 @@ def focus_beam(path: Path, out: Path | None, monitor: Monitor) -> dict[str, Any]
             )
             if whole > _WHOLE_BODY_W_PER_KG:
                 warnings.append(
-                    f"{name} keeps the local limit, but its mean SAR over this body is {whole:.2f} W/kg, above the public's 0.08"
+                    f"{name} keeps the local limit, but its mean SAR over this "
+                    f"body is {whole:.2f} W/kg, above the public's 0.08"
                 )
         result = {
             "sar_limit_w_per_kg": settings.sar_limit,
@@ -108,7 +113,10 @@ def focus_beam(path: Path, out: Path | None, monitor: Monitor) -> dict[str, Any]
             "notes": [limits.DISCLAIMER],
             "warnings": warnings,
         }
-        text = "The limit holds in every voxel, which is stricter than on a 1 g mean. The gap bounds the distance to the optimum."
+        text = (
+            "The limit holds in every voxel, which is stricter than on a 1 "
+            "g mean. The gap bounds the distance to the optimum."
+        )
         sections = [
             Section("Methods", text, _table(result), wide=True),
             _power_curve(curve),

@@ -46,7 +46,7 @@ def simulate_deck(
         model, result = runs[0].model, {"points": points, "notes": deck.notes}
         found = rule_warnings(model, SPEED_OF_LIGHT / max(point["frequency_hz"] for point in points))
         if model.sources:
-            result["average_gain"] = average = average_gain(model, refine)  # type: ignore[assignment]
+            result["average_gain"] = average = average_gain(model, refine)
             if not abs(average - 1) <= _AVERAGE_GAIN_TOLERANCE:
                 found.append(f"the average-gain test gives {average:.3f} rather than 1, so the model is not sound")
         if any(run.model.sources and run.model.waves for run in runs):
@@ -113,9 +113,16 @@ def _received(run: Run, refine: int) -> Any:
                 directions and 4 * np.pi * (np.abs(solution.far_field(*directions.angles_deg)) ** 2).sum(axis=-1).max()
             )
             yield {
-                "frequency_hz": frequency, "sources": [], "s": [], "max_gain_dbi": None, "wave": vars(wave), "loads": loads,
-                "absorbed_w": solution.lost_power_w, "max_cross_section_m2": echo, **_near_fields(run, solution),
-            }  # fmt: skip
+                "frequency_hz": frequency,
+                "sources": [],
+                "s": [],
+                "max_gain_dbi": None,
+                "wave": vars(wave),
+                "loads": loads,
+                "absorbed_w": solution.lost_power_w,
+                "max_cross_section_m2": echo,
+                **_near_fields(run, solution),
+            }
 
 
 def _directions(run: Run) -> Directions | None:
