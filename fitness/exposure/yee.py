@@ -190,12 +190,15 @@ class Grid:
             if source[0].base is self.h:
                 _inject(*source, *weight)
         # A thread's first plane of E waits for its neighbour's last plane of H.
-        slabs = [((begin, end), (begin + 1, end)) for begin, end in zip(self._edges, self._edges[1:], strict=False)]
+        slabs: list[Any] = [
+            ((begin, end), (begin + 1, end)) for begin, end in zip(self._edges, self._edges[1:], strict=False)
+        ]
         others = [self._pool.submit(_advance, *arrays, *slab) for slab in slabs[1:]]
         _advance(*arrays, *slabs[0])
         for future, begin in zip(others, self._edges[1:], strict=False):
             future.result()
-            _advance(*arrays, (begin, begin), (begin, begin + 1))
+            waiting: Any = (begin, begin), (begin, begin + 1)
+            _advance(*arrays, *waiting)
         for source, weight in sources:
             if source[0].base is not self.h:
                 _inject(*source, *weight)

@@ -1,0 +1,87 @@
+"""Full disks, lost workers, hostile text, and folders stored by earlier versions."""
+
+import errno
+import json
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+
+from gso.evaluators import Processes, Resources
+from gso.files import spreadsheet_text
+from gso.monitor import Monitor
+from gso.runs import runner
+
+STORED = Path(__file__).parent.parent / "data" / "stored"
+SPHERE = 'problem = "function"\n[function]\nname = "sphere"\n[search]\nevaluations = 400\n'
+
+
+@pytest.mark.parametrize("failing_write", range(1, 8))
+def test_a_full_disk_at_any_write_loses_nothing(tmp_path, monkeypatch, failing_write):
+    (tmp_path / "a.toml").write_text(SPHERE)
+    monkeypatch.setattr("gso.report.run.write_run_report", lambda folder: None)
+    runner.start(tmp_path / "a.toml", tmp_path / "whole", None, None, Resources(), Monitor())
+    writes, fsync = iter(range(1, 10**6)), os.fsync
+
+    def filling(descriptor):
+        if next(writes) == failing_write:
+            os.ftruncate(descriptor, max(os.fstat(descriptor).st_size - 3, 0))
+            raise OSError(errno.ENOSPC, "No space left on device")
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", filling)
+    with pytest.raises(OSError, match="No space left.*full"):
+        runner.start(tmp_path / "a.toml", tmp_path / "full", None, None, Resources(), Monitor())
+    if failing_write == 1:  # not even the run file was written, so the folder is still free
+        runner.start(tmp_path / "a.toml", tmp_path / "full", None, None, Resources(), Monitor())
+    runner.resume(tmp_path / "full", None, Resources(), Monitor())
+    for name in ("history.csv", "summary.json"):
+        assert (tmp_path / "full" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
+
+
+@pytest.mark.parametrize("fault", ["kill", "suspend"])
+def test_a_dead_or_hung_worker_changes_nothing(fault):
+    import psutil
+
+    warnings = []
+    evaluator = Processes(2, warnings.append, least_patience_s=0.5)
+    try:
+        (worker,), deadline = evaluator._workers, time.monotonic() + 120
+        while not worker.ready(sorted, [0]):
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+        getattr(psutil.Process(worker._process.pid), fault)()
+        assert evaluator.map(sorted, [1, 2, 3, 4]) == [1, 2, 3, 4]
+    finally:
+        evaluator.close()
+    assert len(warnings) == 1
+
+
+def test_users_text_stays_text(gso_command, tmp_path):
+    name = "<script>alert(1)</script>\n=1+1 $\\oops$ \x1b[31m"
+    (tmp_path / "mine.py").write_text(f"def f(x): return {{{'=' + name!r}: x[0]}}")
+    tables = f'[function]\nname = "mine:f"\n[parameters]\n{json.dumps(name)} = [0, 1]\n[goal]\nminimize = {json.dumps("=" + name)}'
+    (tmp_path / "a.toml").write_text(f'name = {json.dumps(name)}\nproblem = "function"\n{tables}')
+    process = gso_command.start("run", "a.toml", "--out", "a", "--evaluations", 50)
+    assert "\x1b" not in "".join(process.communicate())
+    assert process.returncode == 0
+    assert "<script>" not in (tmp_path / "a" / "report.html").read_text(encoding="utf-8")
+    assert (tmp_path / "a" / "history.csv").read_text().splitlines()[0].endswith("," + spreadsheet_text("=" + name))
+    assert spreadsheet_text("=1+1") == "'=1+1"
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*/*")), ids=lambda path: f"{path.parent.name}-{path.name}")
+def test_stored_folders_open_and_carry_on(stored, tmp_path, gso_command):
+    folder = shutil.copytree(stored, tmp_path / "run")
+    before = json.loads((folder / "summary.json").read_text())
+    gso_command("report", folder)
+    if "strategies" in before:
+        assert gso_command.json("resume", folder)["strategies"] == before["strategies"]
+        return
+    history = (folder / "history.csv").read_bytes()
+    (folder / "checkpoint.previous.zip").unlink(missing_ok=True)
+    after = gso_command.json("resume", folder, "--evaluations", before["evaluations"] + 40)
+    assert after["evaluations"] == before["evaluations"] + 40
+    assert (folder / "history.csv").read_bytes().startswith(history)

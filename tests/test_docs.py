@@ -1,0 +1,59 @@
+"""The docs' commands and code run, their links lead somewhere, and they name all that is public."""
+
+import re
+import shlex
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem)
+def test_commands(gso_command, page):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "gso"
+        assert gso_command(*arguments).strip()
+
+
+def test_code(tmp_path):
+    examples = blocks(ROOT / "docs" / "python.md", "python")
+    assert all(code.count("\n") < 20 and "assert" in code for code in examples)
+    subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)
+
+
+def test_a_users_function_and_rule_in_a_run_file(gso_command, tmp_path):
+    (run_file,) = blocks(ROOT / "docs" / "run-files.md", "toml")
+    rule = next(code for code in blocks(ROOT / "docs" / "python.md", "python") if "class" in code).split("result =")[0]
+    (tmp_path / "mine.py").write_text(f"{rule}\ndef cost(x):\n    return x[0] + abs(x[2] - 3) + (x[3] == 'air')\n")
+    (tmp_path / "a.toml").write_text(f'{run_file}\n[search]\nstrategy = "mine:BreedWhenStuck"\nevaluations = 300\n')
+    gso_command("run", "a.toml", "--out", "a")
+    best = gso_command.json("resume", "a", "--evaluations", 600)["best"]["parameters"]
+    assert (best["turns"], best["core"]) == (3, "ferrite")
+    (tmp_path / "mine.py").write_text((tmp_path / "mine.py").read_text() + "# changed")
+    assert "has changed" in gso_command("resume", "a", status=2)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        linked = page.parent / (target or page.name)
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("package", ["gso", "antennas", "fitness"])
+def test_public_names_exist_and_are_documented(package):
+    module, text = import_module(package), (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in module.__all__ if not (getattr(module, name) and re.search(rf"\b{name}\b", text))] == []
