@@ -1,7 +1,7 @@
 """Tables 3.1 and 3.2 of Shadmehr's thesis, redone: mean (deviation), with the thesis's value in brackets.
 
     python -m benchmarks.thesis 3.1 [--trials 100] [--workers 2]
-    python -m benchmarks.thesis 3.2
+    python -m benchmarks.thesis 3.2 [--strategies ga linear-up]
 
 The best value never falls, and sinc never exceeds 1. So a trial of Table 3.1 stops at 0.9999, after which
 nothing can change by more than a tenth of the table's last digit.
@@ -65,13 +65,15 @@ def main() -> None:
     parser.add_argument("table", choices=TABLES)
     parser.add_argument("--trials", type=int, default=100)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--strategies", nargs="+", help="only these rows")
     options, began = parser.parse_args(), time.monotonic()
     columns, printed = TABLES[options.table]
     digits = 3 if options.table == "3.1" else 1
     print("| Strategy | " + " | ".join(f"N = {size}, {count:,}" for size, count in columns) + " |")
     print("|---" * (len(columns) + 1) + "|")
     with ProcessPoolExecutor(options.workers, multiprocessing.get_context("spawn")) as pool:
-        for strategy, theirs in printed.items():
+        for strategy in options.strategies or printed:
+            theirs = printed[strategy]
             ours = np.array(
                 list(pool.map(_row, [(options.table, strategy, seed + 1) for seed in range(options.trials)]))
             )

@@ -11,7 +11,7 @@ from gso.files import json_text, read_json, write_atomically
 from gso.report.page import COLOURS, Section
 from gso.units import format_quantity
 
-_STORED = "measured.json"
+_STORED, _LEAST_DIP_DB = "measured.json", 1.0
 
 
 def add_measurement(folder: Path, file: Path) -> dict[str, Any]:
@@ -26,6 +26,9 @@ def add_measurement(folder: Path, file: Path) -> dict[str, Any]:
         )
     measured.renormalize(predicted.z0[0, 0].real)
     ports = min(measured.nports, predicted.nports, 2)
+    found = _measured_dip_hz(measured.f, 20 * np.log10(np.abs(measured.s[:, 0, 0]) + 1e-12), shared)
+    if found and not predicted.f[0] <= found <= predicted.f[-1]:
+        shared[:] = True
     curves = {
         name: {
             "frequencies_hz": network.f[rows],
@@ -33,9 +36,9 @@ def add_measurement(folder: Path, file: Path) -> dict[str, Any]:
         }
         for name, network, rows in (("predicted", predicted, slice(None)), ("measured", measured, shared))
     }
-    expected, found = (dip_hz(curve["frequencies_hz"], curve["levels_db"][0]) for curve in curves.values())
+    expected = dip_hz(predicted.f, curves["predicted"]["levels_db"][0])
     shift = None if expected is None or found is None else found - expected
-    finding = "S11 has no dip inside the range that both cover, so no shift in resonance can be given."
+    finding = "The predicted or the measured S11 has no clear dip, so no shift in resonance can be given."
     if expected and found and shift is not None:
         finding = (
             f"The measured resonance is at {found / 1e6:.6g} MHz and the predicted one at {expected / 1e6:.6g} MHz: "
@@ -74,6 +77,20 @@ def dip_hz(frequencies_hz: np.ndarray, s11_db: np.ndarray) -> float | None:
     near = slice(deepest - 1, deepest + 2)
     curvature, slope, _ = np.polyfit(frequencies_hz[near] - frequencies_hz[deepest], 10 ** (s11_db[near] / 10), 2)
     return float(frequencies_hz[deepest] - slope / (2 * curvature))
+
+
+def _measured_dip_hz(frequencies_hz: np.ndarray, s11_db: np.ndarray, predicted: np.ndarray) -> float | None:
+    """Of the dips that stand out from noise, the deepest in the `predicted` rows, or else the nearest to them."""
+    from scipy.signal import find_peaks
+
+    dips = find_peaks(-s11_db, prominence=_LEAST_DIP_DB)[0]
+    if not len(dips):
+        return None
+    distance = np.abs(frequencies_hz[dips] - np.clip(frequencies_hz[dips], *frequencies_hz[predicted][[0, -1]]))
+    chosen = dips[np.lexsort((s11_db[dips], distance))[0]]
+    return dip_hz(frequencies_hz[chosen - 1 : chosen + 2], s11_db[chosen - 1 : chosen + 2]) or float(
+        frequencies_hz[chosen]
+    )
 
 
 def _span(frequencies_hz: np.ndarray) -> str:

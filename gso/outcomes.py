@@ -91,6 +91,8 @@ def _vector(outcome: Any) -> np.ndarray:
 
 
 def _named(outcome: Any, goal: Goal) -> dict[str, float]:
+    if goal.stages and isinstance(outcome, float) and np.isnan(outcome):
+        raise ValueError("the result was NaN")
     items = outcome.items() if isinstance(outcome, Mapping) else [(goal.objective, outcome)]
     return {name: _number(value) for name, value in items}
 

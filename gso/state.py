@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gso.errors import InputError
+from gso.search.hc import Progress
 
 
 def capture(value: Any) -> Any:
@@ -23,6 +24,8 @@ def capture(value: Any) -> Any:
         return value.item()
     if isinstance(value, list):
         return [capture(item) for item in value]
+    if isinstance(value, Progress):
+        return {"progress": capture(list(value))}
     if isinstance(value, tuple):
         return {"tuple": [capture(item) for item in value]}
     if isinstance(value, dict):
@@ -47,10 +50,16 @@ def restore(target: Any, state: Any) -> Any:
     ((kind, content),) = state.items()
     if kind == "complex":
         return complex(*content)
+    if kind == "progress":
+        return Progress(*restore(None, content))
     if kind == "tuple":
         return tuple(restore(target, content))
     if kind == "dict":
         return {restore(None, key): restore(None, item) for key, item in content}
+    if target is None:
+        raise InputError(
+            "the checkpoint holds an object that its owner's constructor does not make, so it cannot resume"
+        )
     if kind == "generator":
         target.bit_generator.state = content
     else:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from antennas.model import ModelError
@@ -13,6 +14,9 @@ from antennas.nec.expressions import MAX_LENGTH, UNITS, evaluate
 MAX_DECK_BYTES = 10_000_000
 _COMMENT = re.compile(r"['!‘’]|//|#(?!\d)")
 _DECIMAL_COMMAS = re.compile(r"(?=.*\d,\d)(?:[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?(?:[\s;]+|$)){5,}")
+_RIGHT_ALIGNED = re.compile(r" *(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)?")
+_GEOMETRY = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS")
+_HERTZ = ("hz", "khz", "ghz")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Card:
     @cached_property
     def fields(self) -> list[str]:
         """Commas and blanks both separate, but not inside brackets or about an operator that stands apart."""
+        if columns := self._touching_columns():
+            return columns
         text = self.text.strip().removeprefix(",").strip()[: 10 * MAX_LENGTH]
         if _DECIMAL_COMMAS.fullmatch(text):
             raise self.error("its commas may be decimal commas or separators; write decimal points")
@@ -41,14 +47,30 @@ class Card:
                 fields[-1] += separator
         return fields
 
+    def _touching_columns(self) -> list[str]:
+        """In NEC's fixed columns a negative number may touch the one before, which would read as a subtraction."""
+        text, widths = self.text.rstrip(), [3, 5, *([10] * 7 if self.name in _GEOMETRY else [5, 5, *[10] * 6])]
+        edges = [0, *accumulate(widths)]
+        if len(text) not in edges:
+            return []
+        cells = [text[begin:end] for begin, end in pairwise(edges) if end <= len(text)]
+        touching = [after[0] for before, after in pairwise(cells) if before[-1] != " " and after[0] != " "]
+        fits = touching and set(touching) <= {"-", "+"} and all(map(_RIGHT_ALIGNED.fullmatch, cells))
+        return [cell.strip() for cell in cells] if fits else []
+
     def error(self, cause: str) -> ModelError:
         return ModelError(f"{self.place}: {self.name} card: {cause}")
 
     def texts(self, symbols: Mapping[str, float]) -> list[str]:
         """The fields, with a unit that stands apart joined to its number."""
         texts: list[str] = []
-        for field in self.fields:
-            if texts and field.lower() in UNITS and field.lower() not in symbols:
+        for field, following in pairwise([*self.fields, ""]):
+            word = "" if field.lower() in symbols else field.lower()
+            if self.name == "FR" and word in _HERTZ:
+                raise self.error(f"frequencies are in MHz, not {field}")
+            if word in UNITS and len(texts) > 2 * (self.name == "GS"):  # in GS 0 0 ft, the unit is the scale
+                if following.isalpha() and following.lower() not in (*symbols, "pi"):
+                    raise self.error(f"{field!r} may be a unit or begin a remark; start remarks with '")
                 texts[-1] += " " + field
             else:
                 texts.append(field)

@@ -35,6 +35,8 @@ class Controls:
         (kind,) = self._numbers(card, 0)
         if kind in (0, 5, 6):
             value = complex(*self._numbers(card, 4, 5))
+            if kind == 6 and not value:
+                raise card.error("a current source needs a current; to leave a port open, load it instead")
             return [Source(self._segment(card, 1), value or 1.0, is_current=kind == 6)]
         if kind != 1:
             raise card.error(f"type {kind:g} cannot be simulated; types 0, 1, 5 and 6 can")

@@ -16,6 +16,7 @@ from antennas.nec.controls import MAX_FREQUENCIES, Controls, NearField, Pattern
 
 _DEFAULT_FREQUENCY_HZ = 299.8e6
 _MOST_RUNS = 200
+FIRST_MODEL_ONLY = "the deck changes its model between solutions; only the first is used"
 # These steer NEC's printing, plotting or approximations. GD only matters to RP modes that are refused.
 _NO_EFFECT = ("CM", "CE", "EN", "EK", "KH", "PT", "PQ", "PL", "PS", "ZO", "Z0", "GD")
 _GROUPS = {"EX": "sources", "LD": "loads", "TL": "networks", "NT": "networks", "GN": "ground", "FR": "frequencies"}
@@ -45,6 +46,14 @@ class Deck:
     runs: list[Run]
     notes: list[str]
 
+    def first_model(self) -> tuple[WireModel, bool]:
+        """With the frequencies of all solutions that share it, and whether any solution has another model."""
+        models = [run.model for run in self.runs]
+        parts = [(m.sources, m.waves, m.loads, m.conductors, m.networks, m.ground) for m in models]
+        alike = [model for model, own in zip(models, parts, strict=True) if own == parts[0]]
+        frequencies = tuple(f for model in alike for f in model.frequencies_hz)
+        return replace(models[0], frequencies_hz=frequencies), len(alike) < len(models)
+
 
 def read_nec(path: str | os.PathLike[str]) -> WireModel:
     """Read a deck's model. If the deck changes it between solutions, this is the first, with a warning."""
@@ -52,12 +61,10 @@ def read_nec(path: str | os.PathLike[str]) -> WireModel:
 
 
 def parse_nec(text: str, origin: str = "deck") -> WireModel:
-    models = [run.model for run in read_cards(split_cards(text, origin), origin).runs]
-    parts = [(m.sources, m.waves, m.loads, m.conductors, m.networks, m.ground) for m in models]
-    alike = [model for model, own in zip(models, parts, strict=True) if own == parts[0]]
-    if len(alike) < len(models):
-        warnings.warn(f"{origin} changes its model between solutions; this is the first", stacklevel=3)
-    return replace(models[0], frequencies_hz=tuple(f for model in alike for f in model.frequencies_hz))
+    model, changes = read_cards(split_cards(text, origin), origin).first_model()
+    if changes:
+        warnings.warn(f"{origin}: {FIRST_MODEL_ONLY}", stacklevel=3)
+    return model
 
 
 def read_deck(path: Path) -> Deck:
@@ -128,14 +135,28 @@ class _Reader:
                 self._notes.append(
                     f"{card.place}: the {card.name} card follows the last solution, so NEC ignores it; here it applies"
                 )
-            self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
-            self._runs[-1].model = self._model()
+            if self._pending_repeats():
+                self._settled |= self._pending
+                self._runs.append(Run(self._model()))
+            else:
+                self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
+                self._runs[-1].model = self._model()
         elif not self._runs:
             self._settled |= self._pending
             self._runs.append(Run(self._model()))
         if self._joins_ground and not self._settled["ground"]:
             self._notes.append(f"{self._origin}: GE asks for a ground but no GN card gives one, so this is free space")
         return Deck(self._runs, self._notes)
+
+    def _pending_repeats(self) -> bool:
+        """A late source or load where there is one already asks for another solution, not for both at once."""
+
+        def places(groups: Mapping[str, list[Any]]) -> set[Any]:
+            items = [*groups.get("sources", []), *groups.get("loads", [])]
+            lumped = (item for item in items if isinstance(item, Load) and not item.per_metre)
+            return {*(item.segment for item in items if isinstance(item, Source)), *(item.segments for item in lumped)}
+
+        return bool(places(self._pending) & places(self._settled))
 
     def _parse(self, card: Card) -> list[Any]:
         self._start_controls()

@@ -57,7 +57,7 @@ def tabulated(theta_deg: np.ndarray, phi_deg: np.ndarray, gain_dbi: np.ndarray) 
 def from_table(path: Path) -> Pattern:
     """Rows of θ and gain, or of θ, φ and gain, in degrees and dBi."""
     header, rows = read_numbers(path)
-    if rows.shape[1] not in (2, 3) or re.search(r"\brad|\blinear", header, re.I):
+    if rows.shape[1] not in (2, 3) or re.search(r"\brad(ians?)?\b|\blinear", header, re.I):
         raise InputError(f"{path}: give columns of θ and gain, or θ, φ and gain, in degrees and dBi")
     if rows.shape[1] == 3 and re.search(r"(phi|φ).*(theta|θ)", header, re.I):
         rows = rows[:, [1, 0, 2]]

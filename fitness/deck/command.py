@@ -9,7 +9,7 @@ import numpy as np
 
 from antennas.checks import rule_warnings
 from antennas.model import Ground, WireModel
-from antennas.nec.reader import Run, read_deck
+from antennas.nec.reader import FIRST_MODEL_ONLY, Run, read_deck
 from fitness.constants import SPEED_OF_LIGHT
 from fitness.errors import as_input_error
 from fitness.mom.simulation import ThinWireWarning, simulate
@@ -43,12 +43,19 @@ def simulate_deck(
                 points.append({**point, "run": number})
                 if monitor.due():
                     monitor.update(min(len(points), sum(len(run.model.frequencies_hz) for run in runs)))
-        model, result = runs[0].model, {"points": points, "notes": deck.notes}
+        (model, changes), result = replace(deck, runs=runs).first_model(), {"points": points, "notes": deck.notes}
+        model = replace(model, frequencies_hz=tuple(dict.fromkeys(model.frequencies_hz)))
         found = rule_warnings(model, SPEED_OF_LIGHT / max(point["frequency_hz"] for point in points))
         if model.sources:
             result["average_gain"] = average = average_gain(model, refine)
-            if not abs(average - 1) <= _AVERAGE_GAIN_TOLERANCE:
-                found.append(f"the average-gain test gives {average:.3f} rather than 1, so the model is not sound")
+            found += average_gain_warnings(average)
+        if (
+            any(source["z_ohm"].real < 0 for point in points for source in point["sources"][:1])
+            and len(model.sources) == 1
+        ):
+            found.append("the input resistance is negative; check the loads and networks")
+        if out and changes:
+            found.append(f"{FIRST_MODEL_ONLY} in the files")
         if any(run.model.sources and run.model.waves for run in runs):
             found.append(
                 "the deck has both sources and plane waves; as in NEC they are not combined, and the sources are used"
@@ -92,6 +99,11 @@ def average_gain(model: WireModel, refine: int) -> float:
     frequency = model.frequencies_hz[0]
     solution = Solver(perfect, longest_element_m(frequency), refine).solve(frequency)[1]
     return float(np.divide(solution.radiated_power_w() + solution.lost_power_w, solution.input_power_w))
+
+
+def average_gain_warnings(average: float) -> list[str]:
+    sound = abs(average - 1) <= _AVERAGE_GAIN_TOLERANCE
+    return [] if sound else [f"the average-gain test gives {average:.3f} rather than 1, so the model is not sound"]
 
 
 def _received(run: Run, refine: int) -> Any:

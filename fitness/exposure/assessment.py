@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fitness.constants import SPEED_OF_LIGHT
 from fitness.exposure import dosimetry, fdtd, limits, quasistatic, yee
 from fitness.exposure.body import Body
 from fitness.exposure.incident import Incident, edge_field
@@ -27,12 +28,17 @@ class Assessment:
     warnings: list[str]
 
 
+def _is_short(body: Body, frequency_hz: float) -> bool:
+    """A longer body nears its resonance, which a quasi-static solve misses."""
+    return bool(body.size_m.max() * frequency_hz / SPEED_OF_LIGHT <= 0.08)
+
+
 def plan(body: Body, frequency_hz: float, method: Method) -> tuple[Method, int, float]:
     """The method, its memory in bytes and a rough time in seconds. Work that cannot be done is refused here."""
     if not limits.LOWEST_HZ <= frequency_hz <= limits.HIGHEST_HZ:
         raise InputError("exposure is assessed from 3 kHz to 6 GHz; outside that, other quantities are limited")
     if method == "auto":
-        method = "quasi-static" if frequency_hz <= _QUASI_STATIC_UP_TO_HZ else "fdtd"
+        method = "quasi-static" if frequency_hz <= _QUASI_STATIC_UP_TO_HZ and _is_short(body, frequency_hz) else "fdtd"
     margin, updates = quasistatic.padding(body), 1500
     if method == "fdtd":
         margin, updates = (
@@ -61,6 +67,8 @@ def resolution_warnings(body: Body, frequency_hz: float, method: Method) -> list
             "the body is not small against its skin depth, so a quasi-static "
             "result may be off by over 10 %; fdtd is exact"
         )
+    if method != "fdtd" and not _is_short(body, frequency_hz):
+        found.append("the body is over 0.08 wavelengths long, so a quasi-static result may be far too low; use fdtd")
     return found
 
 

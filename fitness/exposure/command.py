@@ -1,15 +1,19 @@
 """`gso exposure`: its file, its sources, and what it prints and draws."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import ValidationInfo, model_validator
 
-from antennas.model import PlaneWave
-from antennas.nec.reader import read_nec
-from fitness.constants import ETA_0
+from antennas.checks import rule_warnings
+from antennas.model import PlaneWave, WireModel
+from antennas.nec.cards import deck_text, split_cards
+from antennas.nec.reader import FIRST_MODEL_ONLY, read_cards
+from fitness.constants import ETA_0, SPEED_OF_LIGHT
+from fitness.deck.command import average_gain, average_gain_warnings
 from fitness.errors import as_input_error
 from fitness.exposure import incident, limits
 from fitness.exposure.assessment import Method, assess
@@ -68,30 +72,49 @@ class ExposureJob(NotASearch):
     Settings, command = ExposureSettings, "exposure"
 
 
-def _driven(source: SourceTable, frequency_hz: float | None) -> Solution:
+def _antenna(source: SourceTable, frequency_hz: float | None) -> tuple[WireModel, list[str]]:
+    """The model at its one frequency, and the warnings that `gso simulate` would give for a deck."""
+    path = source.deck or require_run_folder(Path(source.run or "")) / "best.nec"
+    cards = list(split_cards(deck_text(path)[0], str(path)))
+    deck = read_cards(cards, str(path))
+    model, changes = deck.first_model()
+    stated = len(set(model.frequencies_hz)) == 1 and any(card.name == "FR" for card in cards)
+    if model.ground or not model.sources or not (frequency_hz or stated):
+        raise KeyProblem(
+            "source",
+            "the antenna must be in free space, with a source, and have one frequency unless the file gives one",
+        )
+    if not source.deck:
+        return model, []
+    model = replace(model, frequencies_hz=(frequency_hz or model.frequencies_hz[0],))
+    found = [
+        *deck.notes,
+        *[FIRST_MODEL_ONLY] * changes,
+        *rule_warnings(model, SPEED_OF_LIGHT / model.frequencies_hz[0]),
+    ]
+    return model, found + average_gain_warnings(average_gain(model, 1))
+
+
+def _driven(model: WireModel, source: SourceTable, frequency_hz: float | None) -> Solution:
     """A deck at its input power or current; a link at the power available, with its receivers terminated."""
     from fitness.link.circuit import port_voltages
     from fitness.mom.solver import source_volts
     from gso.runs.runfile import read_run_file
 
-    folder = require_run_folder(Path(source.run)) if source.run else None
-    model = read_nec(source.deck or (folder or Path()) / "best.nec")
-    if model.ground or not (frequency_hz or len(set(model.frequencies_hz)) == 1):
-        raise KeyProblem(
-            "source", "the antenna must be in free space, and have one frequency unless the file gives one"
-        )
     result = simulate(model, frequency_hz or model.frequencies_hz[0])
     frequency, y = float(result.frequencies_hz[0]), result.y[0]
-    rig = getattr(read_run_file(folder / RUN_FILE).problem, "rig", None) if folder else None
+    rig = getattr(read_run_file(Path(source.run, RUN_FILE)).problem, "rig", None) if source.run else None
     if rig:
         if frequency != model.frequencies_hz[0] and rig.parts.names:
             raise KeyProblem("frequency", "a link's deck holds its parts at the link's own frequency only")
         return result.solution(frequency, port_voltages(y, rig.references, source.power or 0))
     volts = source_volts(model.sources, y)
+    if not (accepted := np.vdot(volts, y @ volts).real) > 0:
+        raise KeyProblem("source", "the antenna takes no power; check its loads and networks")
     scale = (
         source.current * math.sqrt(2) / abs((y @ volts)[0])
         if source.current
-        else math.sqrt(2 * (source.power or 0) / np.vdot(volts, y @ volts).real)
+        else math.sqrt(2 * (source.power or 0) / accepted)
     )
     return result.solution(frequency, volts * scale)
 
@@ -99,7 +122,8 @@ def _driven(source: SourceTable, frequency_hz: float | None) -> Solution:
 def assess_exposure(path: Path, out: Path | None, monitor: Monitor) -> dict[str, Any]:
     with open_job(path, "exposure", ExposureSettings, out) as (header, settings, folder), as_input_error(path):
         source, along_z = settings.source, math.sqrt(2) * np.eye(3)[2]
-        solution = _driven(source, settings.frequency) if source.deck or source.run else None
+        model, found = _antenna(source, settings.frequency) if source.deck or source.run else (None, [])
+        solution = _driven(model, source, settings.frequency) if model else None
         if not (frequency := solution.frequency_hz if solution else settings.frequency):
             raise KeyProblem("frequency", "this key is missing")
         body = settings.body.build(frequency)
@@ -138,7 +162,7 @@ def assess_exposure(path: Path, out: Path | None, monitor: Monitor) -> dict[str,
             "population": settings.population,
             "compliance": compared,
         }
-        result |= {"notes": [limits.DISCLAIMER], "warnings": done.warnings}
+        result |= {"notes": [limits.DISCLAIMER], "warnings": [*found, *done.warnings]}
         subtitle = f"Exposure at {format_quantity(frequency, 'frequency')}. {limits.DISCLAIMER}"
         return publish(folder, header.name, subtitle, result, sections(result, slices(body, done)))
 

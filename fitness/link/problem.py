@@ -250,6 +250,9 @@ class LinkProblem:
             stages = [parse_stage(text, self.metrics) for text in table.accept] if table.accept else goal.stages
         except InputError as error:
             raise KeyProblem("tolerance.accept", str(error)) from None
-        if not (stages := [stage for stage in stages if stage.metric not in (*_PLAIN, "yield")]):
+        electrical = [stage for stage in stages if stage.metric not in (*_PLAIN, "yield")]
+        if table.accept and electrical != stages:
+            raise KeyProblem("tolerance.accept", "builds cannot be judged on size, wire length, SAR or yield")
+        if not electrical:
             raise KeyProblem("tolerance", 'say what a good build must meet, as in accept = ["s21 >= -5 dB"]')
-        return stages
+        return electrical

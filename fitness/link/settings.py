@@ -155,6 +155,8 @@ class LinkSettings(Settings):
             raise KeyProblem("array.spacing", f"the loops need at least {least_spacing * 1e3:.1f} mm between centres")
         if wire.radius > wavelength / 100:
             raise KeyProblem("wire.radius", "it is over a hundredth of the wavelength, too thick for a thin-wire model")
+        if self.tolerance and 5 * abs(self.tolerance.radius) > wire.radius:
+            raise KeyProblem("tolerance.radius", "it may be a fifth of the wire's radius at most")
         if wire.feed_gap is not None and wire.feed_gap < 2 * wire.radius:
             raise KeyProblem("wire.feed_gap", "it must be at least the wire's diameter")
         return self

@@ -1,6 +1,7 @@
 """A comparison's folder: its problem as a run file, its plan, and a line for each finished trial."""
 
 import csv
+import hashlib
 import io
 import json
 import os
@@ -18,11 +19,14 @@ from gso.errors import InputError, RunError
 from gso.evaluators import Evaluator, Resources, one_blas_thread, open_evaluator
 from gso.files import json_text, jsonable, spreadsheet_text, write_atomically
 from gso.monitor import Monitor
-from gso.runs.folder import PLAN, RUN_FILE, SUMMARY, locked, new_folder
+from gso.runs.folder import INPUTS, PLAN, RUN_FILE, SUMMARY, locked, new_folder
 from gso.runs.runfile import MAX_EVALUATIONS, RunFile, read_run_file
+from gso.search.names import is_user_rule
 from gso.settings import Settings, TomlFile
+from gso.usercode import source_file
 
 TRIALS, TABLE = "trials.jsonl", "trials.csv"
+_PLANNED_KEYS = ("strategy", "evaluations", "seed", "directory")
 _CHUNK_S = 4.0  # trials are saved about this often
 
 
@@ -38,6 +42,10 @@ class Plan(Settings):
 
     def jobs(self) -> list[tuple[str, int]]:
         return [(name, self.seed + trial) for name in self.strategies for trial in range(self.trials)]
+
+    def rules_digest(self) -> str:
+        files = (source_file(name, Path(self.directory or "")) for name in self.strategies if is_user_rule(name))
+        return "".join(" " + hashlib.sha256(file.read_bytes()).hexdigest()[:16] for file in files if file)
 
     def runner(self, run: RunFile) -> Trials:
         target = getattr(run.problem, "target", None) if self.target is None else self.target
@@ -68,10 +76,13 @@ def function_run_file(name: str, dimensions: int | None, bounds: tuple[float, fl
 def start(run: RunFile, plan: Plan, out: Path | None, resources: Resources, monitor: Monitor) -> dict[str, Any]:
     """The same comparison in the same folder carries on where it stopped."""
     plan.runner(run)
+    unused = [key for key in run.header.search.model_dump(exclude_defaults=True) if key not in _PLANNED_KEYS]
+    if unused := unused + ["[front]"] * bool(run.header.front):
+        monitor.warn(f"a comparison gives each strategy its defaults, and does not use the file's {', '.join(unused)}")
     files = {PLAN: tomli_w.dumps(plan.model_dump(exclude_none=True)), RUN_FILE: run.resolved_text()}
-    if out and all(
-        (out / name).is_file() and (out / name).read_bytes() == text.encode() for name, text in files.items()
-    ):
+    stored = {name: text.encode() for name, text in files.items()}
+    stored |= {f"{INPUTS}/{path.name}": path.read_bytes() for path in run.inputs.copied}
+    if out and all((out / name).is_file() and (out / name).read_bytes() == data for name, data in stored.items()):
         return resume(out, resources, monitor)
     with new_folder(out, Path("out", "compare"), "Choose another --out") as folder:
         write_atomically(folder / PLAN, files[PLAN])
@@ -110,9 +121,9 @@ def grouped(plan: Plan, done: dict[tuple[str, int], dict[str, Any]]) -> statisti
 def _carry_out(folder: Path, resources: Resources, monitor: Monitor) -> dict[str, Any]:
     plan, run, done = read_plan(folder), read_run_file(folder / RUN_FILE), read_trials(folder)
     trials = plan.runner(run)
-    terms = f"{run.fingerprint[:16]} {plan.evaluations} {plan.target} {plan.population}"
+    terms = f"{run.fingerprint[:16]} {plan.evaluations} {plan.target} {plan.population}{plan.rules_digest()}"
     if any(record["terms"] != terms for record in done.values()):
-        raise InputError(f"{folder}: the problem or the budget has changed since the comparison began")
+        raise InputError(f"{folder}: the problem, the budget or an hc rule has changed since the comparison began")
     monitor.folder = folder
     if waiting := [job for job in plan.jobs() if job not in done]:
         monitor.begin(run.header.name, len(plan.jobs()), len(plan.jobs()) - len(waiting))

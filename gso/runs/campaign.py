@@ -3,6 +3,7 @@
 import numpy as np
 
 from gso.engine import Optimizer
+from gso.errors import InputError
 from gso.ranking import UNTRIED
 from gso.runs.problems import Problem
 from gso.runs.runfile import RunFile, SearchSettings
@@ -98,8 +99,13 @@ class Programme:
         return next((campaign for campaign in self.campaigns if not campaign.done), None)
 
     def extend(self, total: int) -> None:
-        for number, campaign in enumerate(self.campaigns):
-            share = max(_share(total, len(self.campaigns), number), campaign.evaluations, 1)
+        shares = [
+            max(_share(total, len(self.campaigns), n), own.evaluations, 1) for n, own in enumerate(self.campaigns)
+        ]
+        if sum(shares) > total:
+            least = len(shares) * max(shares)
+            raise InputError(f"the front's points have equal shares, so the total must now be at least {least}")
+        for share, campaign in zip(shares, self.campaigns, strict=True):
             if share != campaign.total:
                 campaign.extend(share)
 

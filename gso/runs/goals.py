@@ -1,5 +1,6 @@
 """A run file's [goal] table: stages such as "s11 <= -10 dB", and the metric to maximise or minimise."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -42,7 +43,9 @@ def format_metric(metric: str, value: object) -> tuple[str, str]:
     name, kind = split_unit(metric)
     if not isinstance(value, float):
         return name.replace("_", " "), "none" if value is None else str(value)
-    if kind == "level":
+    if not math.isfinite(value):
+        text = "none" if math.isnan(value) else str(value)
+    elif kind == "level":
         text = f"{value:.2f} {'dBi' if metric.endswith('i') else 'dB'}"
     elif name.endswith(("efficiency", "yield")):
         text = f"{100 * value:.2f} %"

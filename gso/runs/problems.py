@@ -70,6 +70,9 @@ def _locate(given: object, info: ValidationInfo) -> Path:
     path = info.context.base / str(given).replace("\\", "/")  # type: ignore[union-attr]
     if not path.is_file():
         raise InputError(f"there is no file {path}")
+    for other in info.context.copied:  # type: ignore[union-attr]
+        if other.name.lower() == path.name.lower() and not other.samefile(path):
+            raise InputError(f"{other} has the same name, and a run folder keeps both together; rename one")
     info.context.copied.append(path)  # type: ignore[union-attr]
     return path
 

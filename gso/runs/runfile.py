@@ -16,6 +16,7 @@ from gso.runs.goals import FrontSettings
 from gso.runs.problems import Inputs, Problem, problem_class, with_stage
 from gso.search.names import is_user_rule, strategy_named
 from gso.search.protocol import Strategy
+from gso.search.swarm import Walls
 from gso.settings import KeyProblem, Name, Settings, TomlFile, default
 from gso.space import Space
 from gso.usercode import source_file
@@ -38,7 +39,7 @@ class SearchSettings(Settings):
     cognitive: float | None = None
     social: float | None = None
     speed_limit: float | None = None
-    walls: str | None = None
+    walls: Walls | None = None
     swarms: int | None = None
     swarm_pull: float | None = None
     repulsion: float | None = None

@@ -23,9 +23,9 @@ def describe_design(point: np.ndarray, problem: Problem, folder: Path) -> dict[s
     """Write one design's files into `folder`, and say how it does: `best`, `warnings` and the problem's own."""
     space = Space(problem.parameters)
     x = space.decode(point[None])[0]
-    details: dict[str, Any] = problem.finish(x, folder) if hasattr(problem, "finish") else {}
+    details: dict[str, Any] = problem.finish(x.copy(), folder) if hasattr(problem, "finish") else {}
     if "metrics" not in details:
-        scored = score([attempt(problem.evaluate, x)], problem.goal, getattr(problem, "measure", None))
+        scored = score([attempt(problem.evaluate, x.copy())], problem.goal, getattr(problem, "measure", None))
         if scored.failures:
             raise RunError(f"the winner failed when it was evaluated again: {scored.first_cause}")
         details["metrics"] = {name: float(values[0]) for name, values in scored.metrics.items()}

@@ -43,9 +43,10 @@ class Hybrid(Swarm):
     def _advance(self) -> None:
         options, arena, rng = self._options, self._arena, self._arena.rng
         size = len(self.positions)
-        self.hc = float(self.rule(Progress(self.generation, arena.spent / arena.budget, size, self.gain), rng))
-        if not 0 <= self.hc <= 1:
-            raise InputError(f"hc must be between 0 and 1, not {self.hc}")
+        hc = self.rule(Progress(self.generation, arena.spent / arena.budget, size, self.gain), rng)
+        if hc is None or not 0 <= hc <= 1:
+            raise InputError(f"hc must be between 0 and 1, not {hc}")
+        self.hc = float(hc)
         bred = int(self.hc * size + 0.5)
         if bred < size:
             kernels.accelerate(

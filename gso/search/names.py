@@ -1,5 +1,6 @@
 """Strategies by name, as run files, `minimize` and `gso compare` take them."""
 
+import inspect
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_args
@@ -41,7 +42,11 @@ def strategy_named(name: str, directory: Path | None = None, **options: Any) -> 
     family: type[Auto | GSO | MetaPSO] = GSO
     if is_user_rule(name):
         rule = load_named(name, directory)
-        options["hc"] = rule() if isinstance(rule, type) else rule
+        try:
+            options["hc"] = rule() if isinstance(rule, type) else rule
+            inspect.signature(options["hc"]).bind("progress", "rng")
+        except TypeError as error:
+            raise InputError(f"{name} must take (progress, rng), or be a class of such rules: {error}") from None
     elif kind not in STRATEGY_NAMES or (":" in name and kind != "static"):
         raise InputError(f"unknown strategy {name!r}; {suggestion(kind, STRATEGY_NAMES)}")
     elif kind in _HC_RULES:

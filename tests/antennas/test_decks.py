@@ -72,6 +72,9 @@ def test_expressions(text, value):
         ("0.001", "width", "line 3: GW card: .*'width' is not defined"),
         ("0.001", "(" * 99 + "1" + ")" * 99, "nested 40 deep"),
         ("0.001", "9^9^9", "too large"),
+        ("0.001", "0.001 in the middle", "may be a unit or begin a remark"),
+        ("299.8 0", "2.4 GHz", "in MHz, not GHz"),
+        ("EX 0 1 6 0 1", "EX 6 1 6 0 0", "needs a current"),
         ("0.001", "0", "line 3: GW card: the wire has no radius"),
         ("-0.254 0 0 0.254 0.001", "-0,254 0 0 0,254 0,001", "decimal commas"),
         ("GE 0", "GM 0 9999 0 0 0 1 0 0", "50,000 segments at most"),
@@ -80,6 +83,18 @@ def test_expressions(text, value):
 def test_what_cannot_be_honoured_is_refused_by_name_and_line(old, new, message):
     with pytest.raises(ModelError, match=message):
         parse_nec(CLEAN.replace(old, new))
+
+
+def test_a_unit_as_the_scale_and_touching_columns():
+    model = parse_nec("GW 1 11 0 0 -1 0 0 1 .01\nGS 0 0 ft\nLD  4    1    6    6 5.000E+01-2.000E+02\nEX 0 1 6")
+    assert model.radii[0] == pytest.approx(0.003048)
+    assert model.loads == (Load((5,), 50.0, reactance_ohm=-200.0),)
+
+
+def test_a_late_load_in_the_place_of_another_is_a_run_of_its_own():
+    deck = read_cards(split_cards(CLEAN.replace("EN", "LD 4 1 3 3 75\nEN"), "d"), "d")
+    assert [len(run.model.loads) for run in deck.runs] == [1, 1]
+    assert deck.first_model()[1]
 
 
 def test_late_cards_apply_and_later_solutions_are_runs_of_their_own():

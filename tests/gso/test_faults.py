@@ -62,7 +62,10 @@ def test_a_dead_or_hung_worker_changes_nothing(fault):
 def test_users_text_stays_text(gso_command, tmp_path):
     name = "<script>alert(1)</script>\n=1+1 $\\oops$ \x1b[31m"
     (tmp_path / "mine.py").write_text(f"def f(x): return {{{'=' + name!r}: x[0]}}")
-    tables = f'[function]\nname = "mine:f"\n[parameters]\n{json.dumps(name)} = [0, 1]\n[goal]\nminimize = {json.dumps("=" + name)}'
+    tables = (
+        f'[function]\nname = "mine:f"\n[parameters]\n{json.dumps(name)} = '
+        f"[0, 1]\n[goal]\nminimize = {json.dumps('=' + name)}"
+    )
     (tmp_path / "a.toml").write_text(f'name = {json.dumps(name)}\nproblem = "function"\n{tables}')
     process = gso_command.start("run", "a.toml", "--out", "a", "--evaluations", 50)
     assert "\x1b" not in "".join(process.communicate())
