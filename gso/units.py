@@ -42,8 +42,7 @@ _PLAIN_LETTERS = str.maketrans({"μ": "u", "Ω": "ohm", "−": "-", "–": "-", 
 
 def plain(text: str) -> str:
     """Text with typographic minus signs, spaces, µ, Ω and ² as a keyboard would give them."""
-    if re.search(r"\d\s*[\^⁰¹²³⁴-⁹⁻⁺]", text):  # these would turn into plain digits
-        raise InputError(f"{text!r:.60}: write a power of ten like 1e7")
+    text = re.sub(r"(?<=\d)\s*[\^⁰¹²³⁴-⁹⁻⁺]", "**", text)  # or 10^7 would become 107
     return unicodedata.normalize("NFKC", text).translate(_PLAIN_LETTERS).strip()
 
 

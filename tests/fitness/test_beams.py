@@ -86,8 +86,9 @@ def test_the_closed_form_is_the_semidefinite_programs_optimum(shape):
     assert np.linalg.norm(matrix @ bound.excitation) ** 2 == pytest.approx(bound.efficiency)
 
 
-def test_the_estimate_is_near_a_full_solve_of_two_dipole_arrays(tmp_path):
-    """Dipoles along y, a wavelength apart so that they hardly couple, each on its own resistance."""
+@pytest.mark.parametrize("pitch", [1.0, 2.0])
+def test_the_estimate_is_near_a_full_solve_of_two_dipole_arrays(tmp_path, pitch):
+    """Collinear dipoles, each on its own resistance. The estimate leaves out only their coupling within an array."""
 
     def dipoles(centres):
         half = np.array([0, 0.237, 0])
@@ -101,7 +102,7 @@ def test_the_estimate_is_near_a_full_solve_of_two_dipole_arrays(tmp_path):
 
     write_nec(dipoles(np.zeros((1, 3))), tmp_path / "one.nec")
     pattern = elements.from_deck(tmp_path / "one.nec", SPEED_OF_LIGHT)
-    arrays = Array.grid(4, 1, 1.0, pattern), Array.grid(3, 1, 1.0, pattern)
+    arrays = Array.grid(4, 1, pitch, pattern), Array.grid(3, 1, pitch, pattern)
     centres = np.vstack(
         [
             np.pad(array.positions_m, ((0, 0), (0, 1)), constant_values=z)
@@ -109,9 +110,11 @@ def test_the_estimate_is_near_a_full_solve_of_two_dipole_arrays(tmp_path):
         ]
     )
     s = fitness.simulate(dipoles(centres), SPEED_OF_LIGHT, reference_ohm=72).s[0]
-    assert array_bound(*arrays, SPEED_OF_LIGHT, 8).efficiency == pytest.approx(
-        channel_bound(s[4:, :4]).efficiency, rel=0.08
-    )
+    estimate, full = channel(*arrays, SPEED_OF_LIGHT, 8), channel_bound(s[4:, :4]).efficiency
+    coupled = (np.eye(3) - s[4:, 4:]) @ estimate @ (np.eye(4) - s[:4, :4])
+    assert channel_bound(coupled).efficiency == pytest.approx(full, rel=0.02)
+    if pitch > 1:
+        assert array_bound(*arrays, SPEED_OF_LIGHT, 8).efficiency == pytest.approx(full, rel=0.08)
 
 
 def test_one_element_each_is_friis_with_any_pattern(tmp_path):

@@ -1,0 +1,21 @@
+"""Draws the README's picture from a finished link run: python docs/picture.py RUN_FOLDER"""
+
+import base64
+import sys
+from pathlib import Path
+
+from fitness.link.report import DETAILS, draw_band, draw_loop
+from gso.files import read_json
+from gso.report.page import Section
+
+
+def main(folder: Path) -> None:
+    details, section = read_json(folder / DETAILS), Section("", wide=True)
+    with section.plot(1, 2, width_ratios=[2, 3]) as (left, right):
+        draw_loop(left, details["loops"][0], details["radius_m"])
+        draw_band(right, details)
+    Path(__file__).with_name("flagship.svg").write_bytes(base64.b64decode(section.images[0].partition(",")[2]))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
