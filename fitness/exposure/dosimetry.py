@@ -9,6 +9,7 @@ from scipy import ndimage
 from fitness.exposure.body import Body
 
 _CANDIDATES = 2500
+_FACE_CELLS = 0.01  # the thickness in which a cube's face looks for tissue
 _AVERAGING_M = 2e-3
 
 
@@ -23,11 +24,21 @@ def on_grid(body: Body, values: np.ndarray) -> np.ndarray:
     return grid
 
 
+def _box_sums(cumulative: np.ndarray, middles: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Over boxes that may cut voxels, from a table of cumulative sums."""
+    total = np.zeros(middles.shape[:-1])
+    for signs in itertools.product((-1, 1), repeat=3):
+        corners = np.moveaxis(middles + np.array(signs) * sizes / 2, -1, 0)
+        total += np.prod(signs) * ndimage.map_coordinates(cumulative, corners, order=1, mode="nearest")
+    return total
+
+
 def peak_cube_sar(body: Body, power_w: np.ndarray, mass_kg: float) -> float | None:
     """The highest SAR over a cube of that mass, after IEC/IEEE 62704-1; None if the body is too light.
 
-    A cube is centred on a voxel if it is then at most a tenth air. Otherwise the voxel lies in the middle of one
-    face, and of those six cubes the smallest count. Only voxels with a high rough average are tried.
+    A cube is centred on a voxel if it is then at most a tenth air, with tissue at every face. Otherwise the voxel
+    lies in the middle of one face, and of those six cubes the smallest count.
+    Only voxels with a high rough average are tried.
     """
     masses, inside = body.per_voxel("density_kg_per_m3").astype(float) * body.cell_m**3, body.labels > 0
     if masses.sum() < 2 * mass_kg:
@@ -46,24 +57,17 @@ def peak_cube_sar(body: Body, power_w: np.ndarray, mass_kg: float) -> float | No
     leans = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])[:, None]
 
     def within(table: np.ndarray, sides: np.ndarray) -> np.ndarray:
-        middles = centres + leans * (sides[..., None] - 1) / 2
-        corners = (
-            (np.prod(signs), middles + np.array(signs) * sides[..., None] / 2)
-            for signs in itertools.product((-1, 1), repeat=3)
-        )
-        return np.sum(
-            [
-                sign * ndimage.map_coordinates(table, np.moveaxis(at, -1, 0), order=1, mode="nearest")
-                for sign, at in corners
-            ],
-            axis=0,
-        )
+        return _box_sums(table, centres + leans * (sides[..., None] - 1) / 2, sides[..., None])
 
     sides = np.full((7, len(centres)), side)
     for _ in range(10):
         sides = np.minimum(sides * np.cbrt(mass_kg / np.maximum(within(sums[0], sides), 1e-3 * mass_kg)), 20 * side)
     held, absorbed, tissue = (within(table, sides) for table in sums)
     sar, full = absorbed / np.maximum(held, 1e-300), tissue[0] >= 0.9 * sides[0] ** 3
+    for outward in leans[1:]:
+        across, centred = np.abs(outward), sides[0, :, None]
+        face = centres + outward * (centred - _FACE_CELLS) / 2, across * _FACE_CELLS + (1 - across) * centred
+        full &= _box_sums(sums[2], *face) > 1e-6
     smallest = sides[1:] ** 3 <= 1.05 * sides[1:].min(axis=0) ** 3
     return float(np.where(full, sar[0], np.where(smallest, sar[1:], 0).max(axis=0)).max())
 

@@ -89,6 +89,9 @@ def quasi_static_ramp(body: Body, incident: Incident, frequency_hz: float, progr
     (induced, static), turn, start = edge_parts(incident, body, 3), 2 * math.pi * frequency_hz * step_s, steps // 3
     box = np.zeros(static.shape)
     box[:, 1:-2, 1:-2, 1:-2] = 1
+    # The induced field's uniform part, which is most of a plane wave, couples as a static field does.
+    uniform = induced[:, 1:-2, 1:-2, 1:-2].mean(axis=(1, 2, 3), keepdims=True)
+    induced, static = induced - uniform, static + uniform
     # Time is counted in steps, so A is what gives the induced field as its change in one step.
     potential, settled = induced / (-1j * turn), []
     scale = float(max(np.abs(static).max(), np.abs(potential).max())) or 1.0

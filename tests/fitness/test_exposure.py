@@ -82,6 +82,7 @@ def test_incident_potentials_give_the_solvers_near_field():
 def test_cube_sar_of_an_exponential_decay(mass):
     body, depth, side = bodies.box([0.06] * 3, PHANTOM, 1.5e-3, np.zeros(3)), 0.012, (mass / 1000) ** (1 / 3)
     sar = np.broadcast_to(np.exp(-(np.arange(40) + 0.5) * 1.5e-3 / depth)[:, None, None], body.labels.shape)
+    sar = sar * np.pad(np.ones((20, 20)), 10)  # at the box's edges the standard's cubes take in air, and read higher
     assert dosimetry.peak_cube_sar(body, sar * 1000 * 1.5e-3**3, mass) == pytest.approx(
         depth / side * -np.expm1(-side / depth), rel=0.03
     )
