@@ -111,6 +111,10 @@ class SelfAdaptive(_Windowed):
     best_gain: tuple[float, float] = _NO_GAIN
 
     def _adapt(self, progress: Progress, rng: np.random.Generator) -> None:
+        if (
+            progress.generation == self.window + 1
+        ):  # at rest on its only best, hc would never move while the search gains
+            self.velocity = self.kick * rng.standard_normal()
         if self.gain > self.best_gain:
             self.best_hc, self.best_gain = self.hc, self.gain
         self.velocity = self.inertia * self.velocity + rng.random() * self.pull * (self.best_hc - self.hc)

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from gso.compare import study
 from gso.evaluators import Processes, Resources
 from gso.files import spreadsheet_text
 from gso.monitor import Monitor
+from gso.report.run import write_run_report
 from gso.runs import runner
 
 STORED = Path(__file__).parent.parent / "data" / "stored"
@@ -76,15 +78,14 @@ def test_users_text_stays_text(gso_command, tmp_path):
 
 
 @pytest.mark.parametrize("stored", sorted(STORED.glob("*/*")), ids=lambda path: f"{path.parent.name}-{path.name}")
-def test_stored_folders_open_and_carry_on(stored, tmp_path, gso_command):
+def test_stored_folders_open_and_carry_on(stored, tmp_path):
     folder = shutil.copytree(stored, tmp_path / "run")
     before = json.loads((folder / "summary.json").read_text())
-    gso_command("report", folder)
     if "strategies" in before:
-        assert gso_command.json("resume", folder)["strategies"] == before["strategies"]
+        assert study.resume(folder, Resources(), Monitor())["strategies"] == before["strategies"]
         return
+    assert write_run_report(folder) == before
     history = (folder / "history.csv").read_bytes()
-    (folder / "checkpoint.previous.zip").unlink(missing_ok=True)
-    after = gso_command.json("resume", folder, "--evaluations", before["evaluations"] + 40)
+    after = runner.resume(folder, before["evaluations"] + 40, Resources(), Monitor())
     assert after["evaluations"] == before["evaluations"] + 40
     assert (folder / "history.csv").read_bytes().startswith(history)
