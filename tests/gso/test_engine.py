@@ -131,11 +131,11 @@ def test_dynamical_rule_moves_when_progress_slows_and_turns_when_that_fails():
     )
 
 
-def test_self_adaptive_rule_is_kicked_when_flat_and_returns_to_its_best():
-    values = drive(hc.SelfAdaptive(), [9, 1, 0, *[1] * 40])
-    assert values[:2] == [0.5, 0.5]
-    assert values[2] != 0.5
-    assert values[-1] == pytest.approx(0.5, abs=0.01)
+def test_self_adaptive_rule_starts_moving_returns_to_its_best_and_is_kicked_when_flat():
+    values = drive(hc.SelfAdaptive(), [9, *[1] * 80, 0])
+    assert values[0] != 0.5
+    assert values[-2] == pytest.approx(0.5, abs=1e-3)
+    assert abs(values[-1] - 0.5) > 1e-3
 
 
 @pytest.mark.parametrize(
