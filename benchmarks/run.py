@@ -1,7 +1,7 @@
 """Whole runs: the flagship search against a peer and on two workers, start-up, compiling, and a large model.
 
 python -m benchmarks.run search [--accel-python PATH]
-python -m benchmarks.run workers | startup | large | seeds [--seeds 10]
+python -m benchmarks.run workers | startup | large | arrays | seeds [--seeds 10]
 """
 
 import argparse
@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -115,6 +116,15 @@ def large() -> None:
     )
 
 
+def arrays() -> None:
+    from fitness.beam.channel import Array, array_bound
+
+    for sides in ((26, 10), (100, 32)):
+        ends = [Array.grid(side, side, 0.6 * 299_792_458 / 24e9) for side in sides]
+        seconds = fastest(partial(array_bound, *ends, 24e9, 1.0), 2.0)[0]
+        print(f"{sides}: {seconds:.3f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+
+
 def seeds(count: int) -> None:
     for seed in range(1, count + 1):
         with tempfile.TemporaryDirectory() as scratch:
@@ -134,7 +144,7 @@ def seeds(count: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["search", "workers", "startup", "large", "seeds", "peer"])
+    parser.add_argument("what", choices=["search", "workers", "startup", "large", "arrays", "seeds", "peer"])
     parser.add_argument("--accel-python", help="the Python of an environment with pynec-accel")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--folder", type=Path, help=argparse.SUPPRESS)
@@ -148,7 +158,7 @@ def main() -> None:
     elif options.what == "seeds":
         seeds(options.seeds)
     else:
-        {"workers": workers, "startup": startup, "large": large}[options.what]()
+        {"workers": workers, "startup": startup, "large": large, "arrays": arrays}[options.what]()
 
 
 if __name__ == "__main__":
