@@ -159,7 +159,7 @@ def focus() -> None:
     from fitness.beam import scene
     from fitness.beam.focusing import Focuser
 
-    tissue, cache = {"permittivity": 42, "conductivity": "1 S/m"}, RUNS / "out" / "focus-16-focus" / "fields"
+    tissue, cache = {"permittivity": 42, "conductivity": "1 S/m"}, RUNS / "out" / "focus-tables"
     cache.mkdir(parents=True, exist_ok=True)
     for distance in (200, 100, 40):
         table = {"shape": "box", "size": ["180 mm", "233 mm", "960 mm"], "cell": "4 mm", "tissue": tissue}

@@ -35,7 +35,7 @@ UNITS: dict[str, dict[str, str]] = {
     "fraction": {"%": "0.01"},
 }
 _BARE_NUMBER_IS_CLEAR = ("resistance", "angle", "level", "fraction")
-_NEVER_WRITTEN = ("cm", "in", "ft", "mil", "ohms", "°", "degrees", "dBi", "mW/cm2", "uW/cm2", "mW/g")
+_NEVER_WRITTEN = ("mW/kg", "cm", "in", "ft", "mil", "ohms", "°", "degrees", "dBi", "mW/cm2", "uW/cm2", "mW/g")
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|\.\d+))([eE][-+]?\d{1,3})?\s*(.*)")
 _PLAIN_LETTERS = str.maketrans({"μ": "u", "Ω": "ohm", "−": "-", "–": "-", "^": ""})
 
