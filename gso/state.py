@@ -4,6 +4,8 @@ An object's state is its public attributes. Names that start with an underscore 
 its constructor rebuilds. Those attribute names are therefore part of the checkpoint format.
 """
 
+import copy
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,11 @@ def capture(value: Any) -> Any:
         return [capture(item) for item in value]
     if isinstance(value, Progress):
         return {"progress": capture(list(value))}
+    if isinstance(value, deque):
+        return {"deque": [capture(list(value)), value.maxlen]}
+    for plain in (tuple, dict):
+        if isinstance(value, plain) and type(value) is not plain:
+            return {"subclass": capture(plain(value))}
     if isinstance(value, tuple):
         return {"tuple": [capture(item) for item in value]}
     if isinstance(value, dict):
@@ -35,7 +42,7 @@ def capture(value: Any) -> Any:
     if hasattr(value, "__dict__"):
         return {"object": {name: capture(item) for name, item in vars(value).items() if not name.startswith("_")}}
     raise InputError(
-        f"a {type(value).__name__} cannot go into a checkpoint: keep numbers, text, lists, tuples, dicts or "
+        f"a {type(value).__name__} cannot go into a checkpoint: keep numbers, text, lists, deques, tuples, dicts or "
         "arrays in public attributes, and start other names with an underscore"
     )
 
@@ -52,17 +59,32 @@ def restore(target: Any, state: Any) -> Any:
         return complex(*content)
     if kind == "progress":
         return Progress(*restore(None, content))
+    if kind == "deque":
+        return deque(restore(list(target) if isinstance(target, deque) else None, content[0]), content[1])
     if kind == "tuple":
         return tuple(restore(target, content))
     if kind == "dict":
-        return {restore(None, key): restore(None, item) for key, item in content}
-    if target is None:
+        return _restore_dict(target if isinstance(target, dict) else {}, content)
+    if target is None or type(target) in (tuple, dict):
         raise InputError(
             "the checkpoint holds an object that its owner's constructor does not make, so it cannot resume"
         )
+    if kind == "subclass":
+        restored = restore(target, content)
+        return tuple.__new__(type(target), restored) if isinstance(target, tuple) else restored
     if kind == "generator":
         target.bit_generator.state = content
     else:
         for name, item in content.items():
             vars(target)[name] = restore(getattr(target, name, None), item)
     return target
+
+
+def _restore_dict(target: dict[Any, Any], pairs: list[Any]) -> dict[Any, Any]:
+    """A copy of `target` keeps its class, and a defaultdict's factory."""
+    restored = copy.copy(target)
+    restored.clear()
+    for stored_key, item in pairs:
+        key = restore(None, stored_key)
+        restored[key] = restore(target.get(key), item)
+    return restored

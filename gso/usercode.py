@@ -1,7 +1,8 @@
-"""Loading a user's `module:name`."""
+"""Loading a user's `module:name`, and saying where it failed."""
 
 import importlib
 import sys
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -27,3 +28,10 @@ def source_file(reference: str, directory: Path) -> Path | None:
     """The module's file, if it is the user's own rather than an installed one."""
     path = directory.joinpath(*reference.strip().partition(":")[0].removesuffix(".py").split(".")).with_suffix(".py")
     return path if path.is_file() else None
+
+
+def located(error: Exception) -> str:
+    """The error with its place in the file that the catcher called, since no traceback is shown."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    own = [f"{frame.filename}, line {frame.lineno}: " for frame in frames if frame.filename == frames[0].filename]
+    return "".join(own[-1:]) + f"{type(error).__name__}: {error}"

@@ -1,6 +1,7 @@
 """Summing up trials: moments, success, and Wilcoxon signed-rank tests on the paired seeds."""
 
 import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,12 @@ def holm(p_values: list[float]) -> list[float]:
     corrected = np.empty(len(order))
     corrected[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
     return np.minimum(corrected, 1).tolist()
+
+
+def least_trials(strategies: int) -> int:
+    """Below this even a win on every seed is not significant: its p is 2/2ⁿ, times the number of pairs."""
+    pairs = math.comb(strategies, 2)
+    return math.floor(math.log2(2 * pairs / SIGNIFICANCE)) + 1 if pairs else 1
 
 
 def pooled_ranks(records: Records) -> dict[str, np.ndarray]:

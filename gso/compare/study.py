@@ -176,6 +176,10 @@ def _summary(plan: Plan, run: RunFile, target: float | None, records: statistics
             )
         if row["failures"]:
             warnings.append(f"{row['failures']} evaluations failed under {name}")
+    if plan.trials < (least := statistics.least_trials(len(records))):
+        warnings.append(
+            f"too few trials to show any difference as significant: {len(records)} strategies need at least {least}"
+        )
     header = {
         "format": 1,
         "name": run.header.name,

@@ -20,6 +20,7 @@ from gso.runs.history import NAME as HISTORY
 from gso.runs.history import History
 from gso.runs.runfile import RunFile, read_run_file
 from gso.runs.summary import write_summary
+from gso.search.names import is_user_rule
 from gso.state import capture, restore
 
 _CHECKPOINT_INTERVAL_S = 0.5
@@ -46,7 +47,7 @@ class _Runner:
         self._run: RunFile = read_run_file(folder / RUN_FILE)
         goal = self._run.points[0].goal
         self._metrics = list(dict.fromkeys([*(stage.metric for stage in goal.stages), goal.objective]))
-        self._latest_is_sound = True
+        self._latest_is_sound, self._rehearsing = True, is_user_rule(self._run.header.search.strategy)
         self._programme, self._history = self._restore()
 
     def run(self, evaluations: int | None, resources: Resources) -> dict[str, Any]:
@@ -79,7 +80,10 @@ class _Runner:
                     f"{self._run.path}: this file, or one that it names, has changed since the run began. Undo the "
                     "change to resume, or start a new run from it"
                 )
-            restore([programme, history], state["state"])
+            try:
+                restore([programme, history], state["state"])
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
             if not history.intact():
                 faults.append(f"{self._folder / HISTORY}: it was changed or cut short, and no longer fits {path.name}")
                 continue
@@ -137,3 +141,13 @@ class _Runner:
         state = {"fingerprint": self._run.fingerprint, "state": capture([self._programme, self._history])}
         checkpoint.save(self._folder, state, keep_previous=self._latest_is_sound)
         self._latest_is_sound = True
+        if self._rehearsing:
+            self._rehearse_resume(state["state"])
+
+    def _rehearse_resume(self, state: Any) -> None:
+        """A user learns that their rule cannot resume now, and not after the crash."""
+        try:
+            restore(list(self._fresh()), state)
+        except InputError as error:
+            self._rehearsing = False
+            self._monitor.warn(f"{self._run.header.search.strategy}: {error}. Make such objects in __init__")

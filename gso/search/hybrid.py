@@ -1,5 +1,6 @@
 """The Genetical Swarm Optimizer: each generation, a random share hc is bred by the GA and the rest flies."""
 
+import contextlib
 import copy
 from dataclasses import dataclass, field
 
@@ -11,6 +12,7 @@ from gso.search.hc import HcRule, Progress, SelfAdaptive, Static
 from gso.search.operators import Crossover, Mutation, RandomMutation, Selection, Tournament, UniformCrossover
 from gso.search.protocol import Arena
 from gso.search.swarm import Swarm, SwarmOptions
+from gso.usercode import located
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +45,7 @@ class Hybrid(Swarm):
     def _advance(self) -> None:
         options, arena, rng = self._options, self._arena, self._arena.rng
         size = len(self.positions)
-        hc = self.rule(Progress(self.generation, arena.spent / arena.budget, size, self.gain), rng)
-        if hc is None or not 0 <= hc <= 1:
-            raise InputError(f"hc must be between 0 and 1, not {hc}")
-        self.hc = float(hc)
+        self.hc = self._ask_rule(Progress(self.generation, arena.spent / arena.budget, size, self.gain))
         bred = int(self.hc * size + 0.5)
         if bred < size:
             kernels.accelerate(
@@ -67,3 +66,13 @@ class Hybrid(Swarm):
             if children.shape != (bred, arena.dimensions):
                 raise InputError(f"the GA's operators made shape {children.shape}, not {(bred, arena.dimensions)}")
             kernels.settle(self.positions, self.velocities, rng.random(size).argsort()[:bred], children)
+
+    def _ask_rule(self, progress: Progress) -> float:
+        try:
+            hc = self.rule(progress, self._arena.rng)
+        except Exception as error:
+            raise InputError(f"the hc rule failed after generation {progress.generation}: {located(error)}") from error
+        with contextlib.suppress(TypeError, ValueError):
+            if 0 <= hc <= 1:
+                return float(hc)
+        raise InputError(f"hc must be between 0 and 1, not {hc!r:.60}")

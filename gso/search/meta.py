@@ -1,11 +1,11 @@
 """The Meta-PSO family: several swarms that share a global best (Shadmehr's thesis, section 3.4)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from gso.errors import InputError
+from gso.errors import InputError, suggestion
 from gso.search import kernels
 from gso.search.protocol import Arena
 from gso.search.swarm import Swarm, SwarmOptions
@@ -29,6 +29,8 @@ class MetaPSO(SwarmOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.variant not in get_args(Variant):
+            raise InputError(f"unknown variant {self.variant!r}; {suggestion(self.variant, get_args(Variant))}")
         if not 1 <= self.swarms <= self.population // 2:
             raise InputError(
                 f"{self.population} individuals make 1 to {self.population // 2} swarms, not {self.swarms}"

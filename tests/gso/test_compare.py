@@ -33,6 +33,7 @@ def test_a_comparison_resumes_to_the_same_result_on_any_workers(gso_command, tmp
     assert [row["mean"], row["std"], row["median"]] == pytest.approx(
         [np.mean(values), np.std(values, ddof=1), np.median(values)]
     )
+    assert "3 strategies need at least 7" in summary["warnings"][0]
     log = tmp_path / "a" / "trials.jsonl"
     log.write_bytes(log.read_bytes()[: log.stat().st_size // 2])
     assert gso_command.json("resume", "a", "--workers", 2) == summary
@@ -68,6 +69,18 @@ def test_only_a_real_difference_is_called_significant():
     assert {test["worse"] for test in summary["tests"] if test["significant"]} == {"c"}
     assert "not significant" in summary["verdict"]
     assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+@pytest.mark.parametrize("strategies", [2, 3, 6])
+def test_the_least_trials_are_those_at_which_a_clean_sweep_becomes_significant(strategies):
+    def any_significant(trials):
+        values = np.random.default_rng(0).random((strategies, trials)) + np.arange(strategies)[:, None]
+        tests = statistics.summarise({str(n): trials_of(row) for n, row in enumerate(values)})["tests"]
+        return any(test["significant"] for test in tests)
+
+    least = statistics.least_trials(strategies)
+    assert any_significant(least)
+    assert not any_significant(least - 1)
 
 
 def test_sinc():

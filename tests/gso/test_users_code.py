@@ -1,5 +1,9 @@
 """Users' functions and rules as people really write them."""
 
+import textwrap
+from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
+from types import SimpleNamespace
+
 import pytest
 
 import gso
@@ -53,6 +57,56 @@ def test_a_bare_nan_ranks_last_under_stages():
 def test_a_rule_may_remember_its_progress():
     progress = Progress(3, 0.5, 10, (0.0, 1.5))
     assert restore(None, capture(progress)).gain == progress.gain
+
+
+def test_a_rule_may_keep_its_memory_in_any_usual_container():
+    Best = namedtuple("Best", "hc gain")
+
+    def new_rule():
+        arms = {"ga": SimpleNamespace(wins=0)}
+        tables = {"credit": defaultdict(float), "uses": Counter(), "order": OrderedDict()}
+        return SimpleNamespace(recent=deque(maxlen=2), best=Best(0.5, 0.0), arms=arms, **tables)
+
+    rule = new_rule()
+    rule.recent.extend([1, 2, 3])
+    rule.best, rule.arms["ga"].wins, rule.credit[0.2], rule.uses["ga"], rule.order[1] = Best(0.2, 4.0), 3, 1.5, 2, 0
+    resumed = restore(new_rule(), capture(rule))
+    assert repr(resumed) == repr(rule)
+
+
+def write_rule(folder, source):
+    (folder / "mine.py").write_text("def f(x):\n    return x @ x\n" + textwrap.dedent(source))
+    (folder / "a.toml").write_text(RUN + 'strategy = "mine:rule"\n')
+
+
+def test_a_rule_that_cannot_resume_says_so_while_it_runs(gso_command, tmp_path):
+    source = """
+        from types import SimpleNamespace
+        class rule:
+            def __call__(self, progress, rng):
+                self.last = SimpleNamespace(gain=progress.gain)
+                return 0.5
+    """
+    write_rule(tmp_path, source)
+    process = gso_command.start("run", "a.toml")
+    assert process.communicate()[1].count("cannot resume") == 1
+    assert process.returncode == 0
+
+
+def test_a_failing_rule_is_located_without_a_traceback(gso_command, tmp_path):
+    write_rule(tmp_path, "def rule(progress, rng):\n    return 1 / (3 - progress.generation)\n")
+    assert "mine.py, line 4: ZeroDivisionError" in gso_command("run", "a.toml", status=2)
+
+
+@pytest.mark.parametrize("hc", ["0.3", None, 1.5, float("nan"), [0.1, 0.2]])
+def test_a_rule_must_give_a_share(hc):
+    with pytest.raises(InputError, match="between 0 and 1"):
+        gso.minimize(sum, [(0, 1)], strategy=gso.GSO(hc=lambda progress, rng: hc))
+
+
+def test_a_misspelt_variant_is_not_taken_for_plain_mpso():
+    with pytest.raises(InputError, match="stabilised-mpso"):
+        gso.MetaPSO(variant="stabilized-mpso")
 
 
 @pytest.mark.parametrize("text", ["10^7 S/m", "10⁷ S/m"])
