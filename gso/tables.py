@@ -35,19 +35,15 @@ def is_number(text: str) -> bool:
         return False
 
 
-def read_numbers(path: Path) -> tuple[str, np.ndarray]:
-    """The last line of text above the numbers, and the numbers. Titles, comments and blank rows are passed over."""
-    header = ""
+def read_numbers(path: Path) -> tuple[list[str], np.ndarray]:
+    """The lines of text above the numbers, comments too, and the numbers. Blank rows are passed over."""
+    above: list[str] = []
     rows: list[list[float]] = []
     for number, line in enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), 1):
         fields = split_numbers(re.split("[#!]", line)[0])
-        if (
-            fields
-            and not rows
-            and not is_number(fields[0])
-            or (not rows and len(fields) > 1 and not any(map(is_number, fields[1:])))
-        ):
-            header = line
+        numeric = fields and is_number(fields[0]) and (len(fields) == 1 or any(map(is_number, fields[1:])))
+        if not rows and not numeric:
+            above += [line] * any(map(str.isalpha, line))
         elif fields:
             if wrong := [field for field in fields if not is_number(field)]:
                 raise InputError(f"{path}, line {number}: {wrong[0]!r:.40} is not a number")
@@ -58,4 +54,4 @@ def read_numbers(path: Path) -> tuple[str, np.ndarray]:
             rows.append([float(field) for field in fields])
     if not rows:
         raise InputError(f"{path}: it has no rows of numbers")
-    return header, np.array(rows)
+    return above, np.array(rows)

@@ -54,6 +54,11 @@ class Deck:
         frequencies = tuple(f for model in alike for f in model.frequencies_hz)
         return replace(models[0], frequencies_hz=frequencies), len(alike) < len(models)
 
+    @property
+    def first_model_notes(self) -> list[str]:
+        """What to tell a user of whose deck only the first model is used."""
+        return [*self.notes, *[FIRST_MODEL_ONLY] * self.first_model()[1]]
+
 
 def read_nec(path: str | os.PathLike[str]) -> WireModel:
     """Read a deck's model. If the deck changes it between solutions, this is the first, with a warning."""
@@ -136,17 +141,22 @@ class _Reader:
                     f"{card.place}: the {card.name} card follows the last solution, so NEC ignores it; here it applies"
                 )
             if self._pending_repeats():
-                self._settled |= self._pending
-                self._runs.append(Run(self._model()))
+                self._add_run()
             else:
-                self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
-                self._runs[-1].model = self._model()
+                self._amend_last_run()
         elif not self._runs:
-            self._settled |= self._pending
-            self._runs.append(Run(self._model()))
+            self._add_run()
         if self._joins_ground and not self._settled["ground"]:
             self._notes.append(f"{self._origin}: GE asks for a ground but no GN card gives one, so this is free space")
         return Deck(self._runs, self._notes)
+
+    def _add_run(self) -> None:
+        self._settled |= self._pending
+        self._runs.append(Run(self._model()))
+
+    def _amend_last_run(self) -> None:
+        self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
+        self._runs[-1].model = self._model()
 
     def _pending_repeats(self) -> bool:
         """A late source or load where there is one already asks for another solution, not for both at once."""
@@ -168,13 +178,11 @@ class _Reader:
     def _execute(self, card: Card) -> None:
         requests = self._parse(card)
         if self._runs and not self._settled["sources"]:  # that solution had nothing to solve, so it waits for this one
-            self._settled = {group: old + self._pending.get(group, []) for group, old in self._settled.items()}
-            self._runs[-1].model = self._model()
+            self._amend_last_run()
         elif self._pending or not self._runs:
             if len(self._runs) >= _MOST_RUNS:
                 raise card.error(f"a deck may ask for {_MOST_RUNS} different solutions at most")
-            self._settled |= self._pending
-            self._runs.append(Run(self._model()))
+            self._add_run()
         self._pending, self._pending_cards = {}, []
         (self._runs[-1].patterns if card.name in ("XQ", "RP") else self._runs[-1].near_fields).extend(requests)
 

@@ -1,14 +1,12 @@
 """Element patterns: power gain towards unit vectors (…, 3), in a frame whose z axis is the array's normal."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from fitness.beam.pattern_table import read_pattern
 from fitness.constants import wavenumber
-from gso.errors import InputError
-from gso.tables import read_numbers
 
 Pattern = Callable[[np.ndarray], np.ndarray]
 
@@ -55,23 +53,7 @@ def tabulated(theta_deg: np.ndarray, phi_deg: np.ndarray, gain_dbi: np.ndarray) 
 
 
 def from_table(path: Path) -> Pattern:
-    """Rows of θ and gain, or of θ, φ and gain, in degrees and dBi."""
-    header, rows = read_numbers(path)
-    if rows.shape[1] not in (2, 3) or re.search(r"\brad(ians?)?\b|\blinear", header, re.I):
-        raise InputError(f"{path}: give columns of θ and gain, or θ, φ and gain, in degrees and dBi")
-    if rows.shape[1] == 3 and re.search(r"(phi|φ).*(theta|θ)", header, re.I):
-        rows = rows[:, [1, 0, 2]]
-    theta, phi = rows[:, 0], rows[:, 1] if rows.shape[1] == 3 else np.zeros(len(rows))
-    if rows.shape[1] == 2:  # a cut from −90° to 90° gives both sides of the axis
-        phi = np.where(theta < 0, 180.0, 0.0)
-    thetas, row_of = np.unique(np.abs(theta), return_inverse=True)
-    phis, column_of = np.unique((phi + 180 * (theta < 0) * (rows.shape[1] == 3)) % 360, return_inverse=True)
-    gains = np.full((len(thetas), len(phis)), np.nan)
-    gains[row_of, column_of] = rows[:, -1]
-    gains[0] = np.nanmean(gains[0])
-    if len(thetas) < 2 or thetas[0] != 0 or not 7 < thetas[-1] <= 180 or not (gains < 60).all():
-        raise InputError(f"{path}: θ must run from 0 in degrees, with a gain in dBi at every θ and φ")
-    return tabulated(thetas, phis, gains)
+    return tabulated(*read_pattern(path))
 
 
 def from_deck(path: Path, frequency_hz: float) -> Pattern:

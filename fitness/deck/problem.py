@@ -12,7 +12,7 @@ from antennas.checks import rule_warnings
 from antennas.model import PlaneWave, WireModel
 from antennas.nec.cards import deck_text, split_cards
 from antennas.nec.expressions import evaluate
-from antennas.nec.reader import FIRST_MODEL_ONLY, read_cards
+from antennas.nec.reader import read_cards
 from fitness.constants import ETA_0, SPEED_OF_LIGHT
 from fitness.errors import as_input_error
 from fitness.link.metrics import over_conditions, split_statistic
@@ -67,8 +67,7 @@ class DeckProblem:
             self._text, self._encoding = deck_text(table.file)
             self._cards = list(split_cards(self._text, table.file.name))
             deck = read_cards(self._cards, table.file.name)
-            drawn, changes = deck.first_model()
-            self._notes = [*deck.notes, *[FIRST_MODEL_ONLY] * changes]
+            drawn, self._notes = deck.first_model()[0], deck.first_model_notes
             assigned = [entry for card in self._cards if card.name == "SY" for entry in card.assignments()]
         if not drawn.sources:
             raise KeyProblem("deck.file", "the deck needs a source (an EX card) to mark its port")

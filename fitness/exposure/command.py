@@ -11,7 +11,7 @@ from pydantic import ValidationInfo, model_validator
 from antennas.checks import rule_warnings
 from antennas.model import PlaneWave, WireModel
 from antennas.nec.cards import deck_text, split_cards
-from antennas.nec.reader import FIRST_MODEL_ONLY, read_cards
+from antennas.nec.reader import read_cards
 from fitness.constants import ETA_0, SPEED_OF_LIGHT
 from fitness.deck.command import average_gain, average_gain_warnings
 from fitness.errors import as_input_error
@@ -77,7 +77,7 @@ def _antenna(source: SourceTable, frequency_hz: float | None) -> tuple[WireModel
     path = source.deck or require_run_folder(Path(source.run or "")) / "best.nec"
     cards = list(split_cards(deck_text(path)[0], str(path)))
     deck = read_cards(cards, str(path))
-    model, changes = deck.first_model()
+    model = deck.first_model()[0]
     stated = len(set(model.frequencies_hz)) == 1 and any(card.name == "FR" for card in cards)
     if model.ground or not model.sources or not (frequency_hz or stated):
         raise KeyProblem(
@@ -87,11 +87,7 @@ def _antenna(source: SourceTable, frequency_hz: float | None) -> tuple[WireModel
     if not source.deck:
         return model, []
     model = replace(model, frequencies_hz=(frequency_hz or model.frequencies_hz[0],))
-    found = [
-        *deck.notes,
-        *[FIRST_MODEL_ONLY] * changes,
-        *rule_warnings(model, SPEED_OF_LIGHT / model.frequencies_hz[0]),
-    ]
+    found = [*deck.first_model_notes, *rule_warnings(model, SPEED_OF_LIGHT / model.frequencies_hz[0])]
     return model, found + average_gain_warnings(average_gain(model, 1))
 
 

@@ -18,6 +18,7 @@ from fitness.mom.solver import Solver
 from gso.errors import InputError
 from gso.monitor import Monitor
 from gso.settings import KeyProblem
+from gso.units import format_quantity
 
 _SAMPLES = 60
 
@@ -73,7 +74,13 @@ class LinkExposure:
         for rules in compared.values():
             rules["highest_power_w"] = self._table.power * rules["power_factor"]
         figures = {**done.figures, "population": "public", "compliance": compared}
-        return {"figures": figures, "slices": slices(body, done), "warnings": done.warnings}
+        exceeded = [
+            f"the body's exposure is over the {name} limit, which allows "
+            f"{format_quantity(rules['highest_power_w'], 'power', 3)}"
+            for name, rules in compared.items()
+            if not rules["complies"]
+        ]
+        return {"figures": figures, "slices": slices(body, done), "warnings": [*exceeded, *done.warnings]}
 
     def _solution(self, rig: Rig, build: Build, values: np.ndarray) -> Solution:
         solver = Solver(loaded_model(rig, build, values, self._poses, self._frequency), np.inf)

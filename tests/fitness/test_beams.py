@@ -130,6 +130,40 @@ def test_one_element_each_is_friis_with_any_pattern(tmp_path):
         elements.from_table(tmp_path / "gain.csv")
 
 
+CUTS = [(theta, phi, 6 - abs(theta) / (10 if phi else 5)) for theta in (-90, -45, 0, 45, 90) for phi in (0, 90)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("", "{0},{1},{2}"),
+        ("# a linear patch", "{0},{1},{2}"),
+        ("# phi theta gain", "{1} {0} {2}"),
+        ("Gain (dBi);Freq [GHz];Phi [deg];Theta [deg]\n-----", "{2};2.45;{1};{0}"),
+        ("Phi [deg]  Theta [deg]  Gain [dBi]\n! chamber 2", "{1}  {0}  {2}"),
+    ],
+)
+def test_a_pattern_tables_columns_are_found_by_name(tmp_path, header, row):
+    (tmp_path / "gain.csv").write_text("\n".join([header, *(row.format(*cut) for cut in CUTS)]))
+    towards = np.array([[1, 0, 1], [-1, 0, 1], [0, 1, 1], [0, -1, 1]]) / np.sqrt(2)
+    assert 10 * np.log10(elements.from_table(tmp_path / "gain.csv")(towards)) == pytest.approx([-3, -3, 1.5, 1.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("# theta gain_linear\n0 4\n90 0.1", "degrees and dBi"),
+        ("theta,phi,gain theta,gain phi\n0,0,5,1\n90,0,0,1", "one column each"),
+        ("0,6\n90,0\n0,8\n90,1", "two gains"),
+        ("0,0,6\n90,0,0\n0,90,6\n90,90,3", "all round"),
+    ],
+)
+def test_an_ambiguous_pattern_table_is_refused(tmp_path, text, cause):
+    (tmp_path / "gain.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        elements.from_table(tmp_path / "gain.csv")
+
+
 def test_a_touchstone_channel_and_no_bound_above_one(gso_command, tmp_path):
     s = np.zeros((2, 3, 3), complex)
     s[:, 2, :2] = [[0.3, 0.4j], [0.9, 0.9]]
