@@ -10,7 +10,7 @@ from fitness.exposure.body import Body
 from gso.report.page import Section
 from gso.runs.goals import format_metric
 
-_FIGURES = {
+FIGURES = {
     "absorbed_w": "absorbed power",
     "whole_body_sar_w_per_kg": "whole-body SAR",
     "peak_1g_sar_w_per_kg": "peak 1 g SAR",
@@ -24,7 +24,7 @@ _MOST_PIXELS = 160
 def tables(result: dict[str, Any]) -> list[list[list[str]]]:
     rules = result["compliance"]
     figures = [["quantity", "value", *(f"{name} limit" for name in rules)]]
-    for key, name in _FIGURES.items():
+    for key, name in FIGURES.items():
         limits = (format_metric(key, own["limits"][key])[1] if key in own["limits"] else "" for own in rules.values())
         figures.append([name, format_metric(key, result[key])[1], *limits])
     verdicts = [[f"rules ({result['population']})", "complies", "set by", "the most that complies"]]
@@ -34,7 +34,7 @@ def tables(result: dict[str, Any]) -> list[list[list[str]]]:
             for key, value in own.items()
             if key.startswith("highest")
         )
-        verdicts.append([name, "yes" if own["complies"] else "NO", _FIGURES[own["binding"]], *highest])
+        verdicts.append([name, "yes" if own["complies"] else "NO", FIGURES[own["binding"]], *highest])
     tissues = [[name, *(format_metric(*item)[1] for item in own.items())] for name, own in result["tissues"].items()]
     return [figures, verdicts, [["tissue", "99th percentile field, rms", "absorbed"], *tissues]]
 

@@ -9,7 +9,7 @@ from scipy import ndimage
 from fitness.constants import MU_0
 from fitness.exposure import incident, limits
 from fitness.exposure.assessment import assess, plan
-from fitness.exposure.report import slices
+from fitness.exposure.report import FIGURES, slices
 from fitness.link.circuit import loaded_model, port_voltages
 from fitness.link.rig import Build, Rig
 from fitness.link.settings import LinkSettings
@@ -75,8 +75,8 @@ class LinkExposure:
             rules["highest_power_w"] = self._table.power * rules["power_factor"]
         figures = {**done.figures, "population": "public", "compliance": compared}
         exceeded = [
-            f"the body's exposure is over the {name} limit, which allows "
-            f"{format_quantity(rules['highest_power_w'], 'power', 3)}"
+            f"the {FIGURES[rules['binding']]} is over the {name} limit, "
+            f"which allows {format_quantity(rules['highest_power_w'], 'power', 3)} with this body"
             for name, rules in compared.items()
             if not rules["complies"]
         ]

@@ -118,11 +118,10 @@ def export(
 
 def _answer_run(summary: dict[str, Any], as_json: bool, monitor: Monitor) -> None:
     from gso.runs.folder import REPORT
-    from gso.runs.goals import format_metric
+    from gso.runs.goals import format_metric, metric_rows
 
     def show(summary: dict[str, Any]) -> None:
-        metrics = [format_metric(name, value) for name, value in summary["best"]["metrics"].items()]
-        print_table([("evaluations", summary["evaluations"]), *metrics])
+        print_table([("evaluations", summary["evaluations"]), *metric_rows(summary["best"]["metrics"])])
         traded = (*summary["stage_metrics"][-1:], summary["objective"])
         print_table(
             [

@@ -10,7 +10,7 @@ from gso.files import read_json, spreadsheet_text
 from gso.report.page import COLOURS, GREY, Section, label, write_page
 from gso.runs.folder import REPORT, SUMMARY
 from gso.runs.front import ON_FRONT
-from gso.runs.goals import format_metric
+from gso.runs.goals import format_metric, metric_rows
 from gso.runs.history import read_history
 from gso.runs.problems import problem_class
 
@@ -36,20 +36,16 @@ def write_run_report(folder: Path) -> dict[str, Any]:
         Section(
             "Result",
             " ".join(summary.get("notes", [])),
-            table=[("Quantity", "Value"), *_rows(best["metrics"]), *stages],
+            table=[("Quantity", "Value"), *metric_rows(best["metrics"]), *stages],
         ),
         *([_front(summary)] if "front" in summary else []),
         *(kind.report(folder) if hasattr(kind, "report") else []),
         _progress(summary, read_history(folder)),
-        Section("Parameters", table=[("Parameter", "Value"), *_rows(best["parameters"])]),
+        Section("Parameters", table=[("Parameter", "Value"), *metric_rows(best["parameters"])]),
     ]
     subtitle = f"{summary['evaluations']:,} evaluations of {summary['strategy']}, seed {summary['seed']}"
     write_page(folder / REPORT, summary["name"], subtitle, sections, summary["warnings"])
     return {"report": str(folder / REPORT)}
-
-
-def _rows(values: dict[str, Any]) -> list[tuple[str, str]]:
-    return [format_metric(name, value) for name, value in values.items()]
 
 
 def _front(summary: dict[str, Any]) -> Section:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from pydantic import Field, model_validator
 
@@ -52,6 +53,16 @@ def format_metric(metric: str, value: object) -> tuple[str, str]:
     else:
         text = f"{value:.6g}" if kind == "fraction" else format_quantity(value, kind, 4)
     return re.sub(r"\b(s\d\d|swr|sar)\b", lambda word: word[0].upper(), name.replace("_", " ")), text
+
+
+def metric_rows(values: Mapping[str, object]) -> list[tuple[str, str]]:
+    """Metrics that differ only in their unit get its kind in their labels."""
+    rows = {metric: format_metric(metric, value) for metric, value in values.items()}
+    counts = Counter(label for label, _ in rows.values())
+    return [
+        (f"{label}, {split_unit(metric)[1]}" if counts[label] > 1 else label, text)
+        for metric, (label, text) in rows.items()
+    ]
 
 
 def find_metric(written: str, metrics: Sequence[str] | None) -> str:

@@ -6,17 +6,19 @@ import pytest
 from scipy.optimize import minimize
 
 from antennas import PlaneWave
+from antennas.nec.reader import FIRST_MODEL_ONLY
 from benchmarks.exposure import absorbed_w, low_frequency_error
 from fitness import simulate
 from fitness.beam import scene
 from fitness.beam.focusing import Focuser
 from fitness.constants import MU_0, SPEED_OF_LIGHT
+from fitness.exposure import assessment, dosimetry, fdtd, incident, limits, quasistatic, yee
 from fitness.exposure import body as bodies
-from fitness.exposure import dosimetry, fdtd, incident, limits, quasistatic, yee
 from fitness.exposure.tissues import Tissue, tissue_named
 from gso.monitor import Monitor
 
 PHANTOM = Tissue("phantom", 42, 1.0, 1000)
+SPHERE = 'shape = "sphere"\nradius = "30 mm"\ncell = "5 mm"\ncentre = ["110 mm", "0 m", "0 m"]\ntissue = "muscle"\n'
 
 
 def quiet(_):
@@ -133,15 +135,33 @@ def test_a_users_voxels_in_a_uniform_field_absorb_the_eddy_current_loss(gso_comm
 
 
 def test_exposure_as_a_stage_and_of_the_finished_run(gso_command, root, tmp_path):
-    body = 'shape = "sphere"\nradius = "30 mm"\ncell = "5 mm"\ncentre = ["110 mm", "0 m", "0 m"]\ntissue = "muscle"\n'
     text = (root / "runs" / "loop-91mm.toml").read_text().replace('dB"]', 'dB", "sar <= 1.6 W/kg"]')
-    (tmp_path / "a.toml").write_text(f'{text}\n[exposure]\npower = "2 W"\n[exposure.body]\n{body}')
-    metrics = gso_command.json("run", "a.toml", "--evaluations", 400, "--out", "link")["best"]["metrics"]
+    (tmp_path / "a.toml").write_text(f'{text}\n[exposure]\npower = "2 W"\n[exposure.body]\n{SPHERE}')
+    summary = gso_command.json("run", "a.toml", "--evaluations", 400, "--out", "link")
+    metrics = summary["best"]["metrics"]
+    assert metrics["sar_w_per_kg"] <= 1.6
+    assert summary["exposure"]["whole_body_sar_w_per_kg"] > 0.08
+    assert "the whole-body SAR is over the FCC limit" in str(summary["warnings"])
     assert 0.1 < metrics["sar_w_per_kg"] / metrics["estimated_sar_w_per_kg"] < 3
-    (tmp_path / "b.toml").write_text(f'[source]\nrun = "link"\npower = "4 W"\n[body]\n{body}')
+    (tmp_path / "b.toml").write_text(f'[source]\nrun = "link"\npower = "4 W"\n[body]\n{SPHERE}')
     assert gso_command.json("exposure", "b.toml")["peak_1g_sar_w_per_kg"] == pytest.approx(
         2 * metrics["sar_w_per_kg"], rel=1e-3
     )
+
+
+def test_a_source_deck_needs_a_frequency_and_brings_its_warnings(gso_command, root, tmp_path):
+    deck = (root / "runs" / "source-loop.nec").read_text()
+    (tmp_path / "a.toml").write_text(f'[source]\ndeck = "a.nec"\ncurrent = "1 A"\n[body]\n{SPHERE}')
+    (tmp_path / "a.nec").write_text(deck.replace("FR 0", "CM 0"))
+    assert "one frequency" in gso_command("exposure", "a.toml", status=2)
+    (tmp_path / "a.nec").write_text(deck.replace("\nEN", "\nXQ\nEX 0 1 5 0 1 0\nXQ\nEN"))
+    assert FIRST_MODEL_ONLY in gso_command.json("exposure", "a.toml")["warnings"]
+
+
+@pytest.mark.parametrize(("height_m", "method"), [(0.3, "quasi-static"), (1.8, "fdtd")])
+def test_a_body_near_its_resonance_is_not_solved_quasi_statically(height_m, method):
+    body = bodies.box([0.2, 0.2, height_m], PHANTOM, 0.02, np.zeros(3))
+    assert assessment.plan(body, 27e6, "auto")[0] == method
 
 
 def test_the_cone_program_finds_what_a_local_solver_cannot_beat():

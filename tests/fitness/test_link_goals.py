@@ -136,6 +136,8 @@ def test_preferred_values():
         ({"link": {"tilts": ["80 deg"], "distance": "40 mm"}}, "closer than the least gap"),
         ({"array": {"rows": 2, "spacing": "80 mm"}}, "94.3 mm between centres"),
         ({"goal": {"maximize": "yield"}}, "tolerance"),
+        ({"tolerance": {"accept": ["size <= 90 mm"]}}, "cannot be judged on size"),
+        ({"tolerance": {"radius": "1 mm"}}, "a fifth of the wire's radius"),
         ({"parts": [{"place": "series", "range": ["1 nH", "2 nH"], "q": 5}]}, "not a unit of capacitance"),
     ],
 )

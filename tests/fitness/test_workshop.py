@@ -18,7 +18,8 @@ from antennas.shapes.fractals import Square
 from antennas.shapes.free import Spiral, Split
 from antennas.workshop.pieces import cut_into_pieces
 from fitness.link.export import export_link
-from fitness.touchstone import read_touchstone
+from fitness.measured import add_measurement
+from fitness.touchstone import read_touchstone, write_touchstone
 from gso import InputError
 
 KICAD_SCRIPT = """
@@ -106,6 +107,20 @@ def test_a_measurement_shows_its_shift(finished, gso_command, tmp_path):
     assert "(-2.00 %)" in (folder / "report.html").read_text(encoding="utf-8")
     (tmp_path / "far.s1p").write_text("# GHz S RI R 50\n2 0 0\n3 0 0\n")
     assert "covers 2 GHz to 3 GHz" in gso_command("report", folder, "--measured", "far.s1p", status=2)
+
+
+@pytest.mark.parametrize(("depth", "resonance_hz"), [(0.9, 700e6), (0.0, None)])
+def test_ripple_in_a_measurement_is_not_a_resonance(tmp_path, depth, resonance_hz):
+    def write(name, frequencies, centre_hz, depth):
+        reflection = (1 - depth / (1 + ((frequencies - centre_hz) / 5e6) ** 2)) * (
+            0.97 + 0.02 * np.cos(frequencies / 1e6)
+        )
+        write_touchstone(tmp_path / name, frequencies, reflection[:, None, None], 50)
+
+    write("best.s1p", np.linspace(400e6, 560e6, 161), 480e6, 0.9)
+    write("bench.s1p", np.linspace(300e6, 900e6, 601), 700e6, depth)
+    found = add_measurement(tmp_path, tmp_path / "bench.s1p")["measured_resonance_hz"]
+    assert found == (resonance_hz and pytest.approx(resonance_hz, rel=1e-3))
 
 
 def test_other_peoples_touchstone_files(reference):

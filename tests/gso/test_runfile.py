@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gso import InputError
+from gso.runs.goals import metric_rows
 from gso.runs.runfile import read_run_file
 from gso.units import UNITS, format_quantity, parse_quantity
 
@@ -64,3 +65,8 @@ def test_init_writes_the_files_in_runs_and_overwrites_nothing(gso_command, root,
     (tmp_path / "loop-91mm.toml").write_text("mine")
     assert "will not be overwritten" in gso_command("init", "loop-91mm", status=2)
     assert "did you mean" in gso_command("init", "loop-91", status=2)
+
+
+def test_metrics_that_differ_only_in_unit_are_told_apart():
+    rows = metric_rows({"side_lobe_db": -20.0, "side_lobe_w_per_m2": 0.1, "s11_db": -10.0})
+    assert [label for label, _ in rows] == ["side lobe, level", "side lobe, power density", "S11"]
