@@ -11,7 +11,7 @@ from gso.search.auto import Auto
 from gso.search.hybrid import GSO
 from gso.search.meta import MetaPSO, Variant
 from gso.search.protocol import Strategy
-from gso.usercode import load_named
+from gso.usercode import load_named, located
 
 _HC_RULES: dict[str, hc.HcRule] = {
     "static": hc.Static(0.2),
@@ -47,6 +47,8 @@ def strategy_named(name: str, directory: Path | None = None, **options: Any) -> 
             inspect.signature(options["hc"]).bind("progress", "rng")
         except TypeError as error:
             raise InputError(f"{name} must take (progress, rng), or be a class of such rules: {error}") from None
+        except Exception as error:
+            raise InputError(f"{name} could not be made: {located(error)}") from error
     elif kind not in STRATEGY_NAMES or (":" in name and kind != "static"):
         raise InputError(f"unknown strategy {name!r}; {suggestion(kind, STRATEGY_NAMES)}")
     elif kind in _HC_RULES:

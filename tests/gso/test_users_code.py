@@ -93,8 +93,15 @@ def test_a_rule_that_cannot_resume_says_so_while_it_runs(gso_command, tmp_path):
     assert process.returncode == 0
 
 
-def test_a_failing_rule_is_located_without_a_traceback(gso_command, tmp_path):
-    write_rule(tmp_path, "def rule(progress, rng):\n    return 1 / (3 - progress.generation)\n")
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def rule(progress, rng):\n    return 1 / (3 - progress.generation)\n",
+        "class rule:\n    def __init__(self): self.step = 1 / 0\n",
+    ],
+)
+def test_a_failing_rule_is_located_without_a_traceback(gso_command, tmp_path, source):
+    write_rule(tmp_path, source)
     assert "mine.py, line 4: ZeroDivisionError" in gso_command("run", "a.toml", status=2)
 
 
