@@ -48,11 +48,17 @@ def _scale(axes: Any, values: np.ndarray, summary: dict[str, Any], axis: str = "
     getattr(axes, f"set_{axis}label")(label(summary["objective"]))
 
 
+def _line_style(number: int) -> dict[str, str]:
+    """A strategy looks the same in every plot, and unlike the others when the colours run out."""
+    turn, colour = divmod(number, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": ("-", "--", ":", "-.")[turn % 4]}
+
+
 def _convergence(summary: dict[str, Any], marks: np.ndarray, curves: dict[str, np.ndarray]) -> Section:
     section = Section("Convergence", "The median and quartiles of the best value, once the stages are met.")
     with section.plot(height=4.2) as axes:
         for number, (name, (low, median, high)) in enumerate(curves.items()):
-            (line,) = axes.plot(marks, median, label=label(name), linestyle="-" if number < len(COLOURS) else "--")
+            (line,) = axes.plot(marks, median, label=label(name), **_line_style(number))
             axes.fill_between(marks, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
         _scale(axes, np.array(list(curves.values())), summary)
         axes.set(xscale="log", xlabel="evaluations")
@@ -80,7 +86,7 @@ def _hc_traces(marks: np.ndarray, records: statistics.Records) -> Section:
         for row, (name, trials) in enumerate(records.items()):
             trace = np.nanmean([trial["hc"] for trial in trials], axis=0)
             if np.isfinite(trace).any():
-                axes.plot(marks, trace, ".-", markersize=2, color=COLOURS[row % len(COLOURS)], label=label(name))
+                axes.plot(marks, trace, marker=".", markersize=2, label=label(name), **_line_style(row))
         axes.set(xlabel="evaluations", ylabel="hc", ylim=(-0.05, 1.05))
         if axes.lines:
             axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
@@ -93,7 +99,8 @@ def _static_sweep(summary: dict[str, Any], records: statistics.Records) -> Secti
         for name, trials in records.items()
         if (share := static_hc(name)) is not None
     }
-    section = Section("Static hc", "The final value from pure PSO to pure GA. Add --sweep for steps of 0.1.")
+    advice = " Add --sweep for steps of 0.1." * (len(static) < 11)
+    section = Section("Static hc", f"The final value from pure PSO to pure GA.{advice}")
     if len(static) > 1:
         shares, values = sorted(static), np.array([static[share] for share in sorted(static)])
         with section.plot() as axes:
