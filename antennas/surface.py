@@ -68,7 +68,6 @@ def strip(outline: Outline, radius_m: float, cell_m: float, gap_edges: Sequence[
         cells += cells % 2 * (edge in gap_edges)
         middles[edge] = len(points) + cells // 2
         points += list(np.linspace(start, end, cells, endpoint=False))
-    closed = bool((outline.points[0] == outline.points[-1]).all())
-    centres = np.array(points if closed else [*points, outline.points[-1]])
+    centres = np.array(points if outline.closed else [*points, outline.points[-1]])
     rise = np.array([[0, 0, -0.5], [0, 0, 0.5]]) * WIDTH_IN_RADII * radius_m
-    return _grid(centres[:, None] + rise, closed, [middles[edge] for edge in gap_edges])
+    return _grid(centres[:, None] + rise, outline.closed, [middles[edge] for edge in gap_edges])

@@ -8,7 +8,7 @@ import numpy as np
 from fitness.touchstone import prediction_in, read_touchstone
 from gso.errors import InputError
 from gso.files import json_text, read_json, write_atomically
-from gso.report.page import COLOURS, Section
+from gso.report.page import COLOURS, Section, legend_above
 from gso.units import format_quantity
 
 _STORED, _LEAST_DIP_DB = "measured.json", 1.0
@@ -65,7 +65,7 @@ def measured_sections(folder: Path) -> list[Section]:
                     label=f"S{port + 1}1, {name}",
                 )
         axes.set(xlabel="frequency (MHz)", ylabel="dB", ylim=(max(axes.get_ylim()[0], -60), 1))
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+        legend_above(axes, 2)
     return [section]
 
 

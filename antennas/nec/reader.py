@@ -54,10 +54,10 @@ class Deck:
         frequencies = tuple(f for model in alike for f in model.frequencies_hz)
         return replace(models[0], frequencies_hz=frequencies), len(alike) < len(models)
 
-    @property
-    def first_model_notes(self) -> list[str]:
-        """What to tell a user of whose deck only the first model is used."""
-        return [*self.notes, *[FIRST_MODEL_ONLY] * self.first_model()[1]]
+    def first_model_and_notes(self) -> tuple[WireModel, list[str]]:
+        """With what to tell a user of whose deck only that model is used."""
+        model, changes = self.first_model()
+        return model, [*self.notes, *[FIRST_MODEL_ONLY] * changes]
 
 
 def read_nec(path: str | os.PathLike[str]) -> WireModel:

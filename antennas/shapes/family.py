@@ -44,6 +44,10 @@ class Outline:
     opposite: int
 
     @property
+    def closed(self) -> bool:
+        return bool((self.points[0] == self.points[-1]).all())
+
+    @property
     def length_m(self) -> float:
         return float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum())
 

@@ -6,6 +6,7 @@ import json
 import numpy as np
 import shapely
 
+from antennas.surface import WIDTH_IN_RADII
 from antennas.workshop.pieces import Piece, Workpiece
 
 SUBSTRATE_WARNING = "the board's substrate is not modelled: it will lower the resonance, so expect to retune"
@@ -13,7 +14,7 @@ _ETCHABLE_MM = 0.1
 
 
 def warnings(work: Workpiece) -> list[str]:
-    width = 4 * work.radius_mm
+    width = WIDTH_IN_RADII * work.radius_mm
     strips = [
         (number, n, shapely.LineString([start[:2], end[:2]]))
         for number, piece in enumerate(work.pieces)
@@ -33,7 +34,7 @@ def warnings(work: Workpiece) -> list[str]:
 
 def footprint(work: Workpiece) -> bytes:
     """Pads 1 and 2 are the feed, and 3 and 4 take the part opposite it. A bridge runs on the back."""
-    width, (low, high) = 4 * work.radius_mm, work.extent
+    width, (low, high) = WIDTH_IN_RADII * work.radius_mm, work.extent
     lines = [
         '(footprint "gso_loop" (version 20211014) (generator gso_antennas) (layer "F.Cu")',
         f"(descr {json.dumps(work.title, ensure_ascii=False)})",

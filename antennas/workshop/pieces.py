@@ -37,7 +37,7 @@ class Workpiece:
 
 def cut_into_pieces(outline: Outline, gap_m: float, with_part: bool) -> list[Piece]:
     """The wire is left out at the feed gap, at the gap of a part opposite it, and at a split."""
-    points, closed = outline.points * 1e3, bool((outline.points[0] == outline.points[-1]).all())
+    points, closed = outline.points * 1e3, outline.closed
     corners, gaps = len(points) - closed, {outline.feed: "feed", **({outline.opposite: "part"} if with_part else {})}
     runs: list[list[tuple[np.ndarray, str]]] = [[]]
     for step in range(corners + 1):

@@ -17,7 +17,7 @@ from fitness.jobs import NotASearch, open_job, publish
 from gso.cli.output import print_table
 from gso.errors import InputError
 from gso.monitor import Monitor
-from gso.report.page import Section
+from gso.report.page import Section, legend_above
 from gso.runs.problems import InputFile
 from gso.settings import Frequency, KeyProblem, Length, Power, Settings, default, quantity
 
@@ -168,7 +168,7 @@ def _excitations(found: dict[str, Focus]) -> Section:
             powers.bar(numbers, np.abs(focus.excitation) ** 2, 0.27, label=name)
             phases.plot(numbers, np.degrees(np.angle(focus.excitation)), "o", markersize=4)
         powers.set_ylabel("power (W)")
-        powers.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+        legend_above(powers, 3)
         phases.set(xlabel="transmitter", ylabel="phase (°)", ylim=(-190, 190))
         phases.locator_params("x", integer=True)
     return section

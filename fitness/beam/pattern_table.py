@@ -42,18 +42,23 @@ def _columns(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """By their names if a line above names them all, and otherwise in the order θ, φ, gain."""
     above, rows = read_numbers(path)
     count = rows.shape[1]
-    headers = [line for line in above if len(_names(line)) == count and any(map(_kind, _names(line)))]
-    header = ["", *(headers or [line for line in above if not line.lstrip().startswith(("#", "!"))])][-1]
-    kinds = [_kind(name) for name in _names(header)] if headers else []
+    header, kinds = _header(above, count)
     if not (kinds.count("theta") == kinds.count("gain") == 1 and kinds.count("phi") <= 1):
-        phi_first = re.search(r"(phi|φ).*(theta|θ)", header, re.I)
-        kinds = {2: ["theta", "gain"], 3: ["phi", "theta", "gain"] if phi_first else ["theta", "phi", "gain"]}.get(
-            count, []
-        )
+        angles = ["phi", "theta"] if re.search(r"(phi|φ).*(theta|θ)", header, re.I) else ["theta", "phi"]
+        kinds = {2: ["theta", "gain"], 3: [*angles, "gain"]}.get(count, [])
     if not kinds or _OTHER_UNITS.search(header):
         raise InputError(f"{path}: give one column each of θ and gain, and perhaps φ, in degrees and dBi")
     named = dict(zip(kinds, rows.T, strict=True))
     return named["theta"], named.get("phi", np.zeros(len(rows))), named["gain"]
+
+
+def _header(above: list[str], count: int) -> tuple[str, list[str]]:
+    """The last line that names `count` columns, with their kinds; or else the last that is not a comment."""
+    for line in reversed(above):
+        kinds = [_kind(name) for name in _names(line)]
+        if len(kinds) == count and any(kinds):
+            return line, kinds
+    return next((line for line in reversed(above) if not line.lstrip().startswith(("#", "!"))), ""), []
 
 
 def _names(line: str) -> list[str]:

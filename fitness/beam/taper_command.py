@@ -13,7 +13,7 @@ from fitness.jobs import open_job, publish
 from gso.cli.output import print_table
 from gso.evaluators import Batched
 from gso.monitor import Monitor
-from gso.report.page import GREY, Section, label
+from gso.report.page import GREY, Section, label, legend_above
 from gso.runs.campaign import optimizer_for
 from gso.units import format_quantity
 
@@ -157,5 +157,5 @@ def sections(result: dict[str, Any], curves: dict[str, Any]) -> list[Section]:
                 axes.axhline(limit, color="black", linestyle="--", linewidth=1, label="limit")
                 axes.axvspan(0, result["receiver_radius_m"], color=GREY, alpha=0.15, linewidth=0, label="receiver")
                 axes.set(ylabel="W/m²", ylim=(min(limit / 30, peak / 1e4), 2 * max(peak, limit)), yscale="log")
-            axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+            legend_above(axes, 3)
     return [Section("Tapers", text, _table(result), wide=True), plane, aperture]

@@ -66,8 +66,7 @@ class DeckProblem:
         with as_input_error():
             self._text, self._encoding = deck_text(table.file)
             self._cards = list(split_cards(self._text, table.file.name))
-            deck = read_cards(self._cards, table.file.name)
-            drawn, self._notes = deck.first_model()[0], deck.first_model_notes
+            drawn, self._notes = read_cards(self._cards, table.file.name).first_model_and_notes()
             assigned = [entry for card in self._cards if card.name == "SY" for entry in card.assignments()]
         if not drawn.sources:
             raise KeyProblem("deck.file", "the deck needs a source (an EX card) to mark its port")

@@ -76,8 +76,7 @@ def _antenna(source: SourceTable, frequency_hz: float | None) -> tuple[WireModel
     """The model at its one frequency, and the warnings that `gso simulate` would give for a deck."""
     path = source.deck or require_run_folder(Path(source.run or "")) / "best.nec"
     cards = list(split_cards(deck_text(path)[0], str(path)))
-    deck = read_cards(cards, str(path))
-    model = deck.first_model()[0]
+    model, notes = read_cards(cards, str(path)).first_model_and_notes()
     stated = len(set(model.frequencies_hz)) == 1 and any(card.name == "FR" for card in cards)
     if model.ground or not model.sources or not (frequency_hz or stated):
         raise KeyProblem(
@@ -87,7 +86,7 @@ def _antenna(source: SourceTable, frequency_hz: float | None) -> tuple[WireModel
     if not source.deck:
         return model, []
     model = replace(model, frequencies_hz=(frequency_hz or model.frequencies_hz[0],))
-    found = [*deck.first_model_notes, *rule_warnings(model, SPEED_OF_LIGHT / model.frequencies_hz[0])]
+    found = [*notes, *rule_warnings(model, SPEED_OF_LIGHT / model.frequencies_hz[0])]
     return model, found + average_gain_warnings(average_gain(model, 1))
 
 

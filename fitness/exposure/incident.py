@@ -15,6 +15,7 @@ from fitness.constants import ETA_0, MU_0, wavenumber
 from fitness.exposure.body import Body, pair_mean
 from fitness.mom import simd
 from fitness.mom.near import GAUSS_OFFSET
+from fitness.mom.reception import wave_amplitudes
 from fitness.mom.simd import WIDTH, load
 from fitness.mom.solution import Directions, Solution
 from gso.errors import InputError
@@ -23,8 +24,8 @@ Incident = Callable[[np.ndarray], np.ndarray]  # points (n, 3) to peak phasors (
 
 
 def plane_wave(wave: PlaneWave, frequency_hz: float) -> Incident:
-    direction, angle = Directions(wave.theta_deg, wave.phi_deg), np.radians(wave.polarisation_deg)
-    field = np.append(-wave.field_v_per_m * np.array([np.cos(angle), np.sin(angle)]) @ direction.across[0], 0)
+    direction = Directions(wave.theta_deg, wave.phi_deg)
+    field = np.append(-wave_amplitudes(wave) @ direction.across[0], 0)
     return lambda points: np.exp(1j * wavenumber(frequency_hz) * (points @ direction.outward[0]))[:, None] * field
 
 

@@ -12,7 +12,7 @@ from fitness.link import DETAILS
 from fitness.link.winner import thesis_score
 from fitness.measured import measured_sections
 from gso.files import read_json
-from gso.report.page import COLOURS, GREY, Section
+from gso.report.page import COLOURS, GREY, Section, legend_above
 from gso.runs.history import NAME as HISTORY
 from gso.runs.history import read_history
 
@@ -49,7 +49,7 @@ def draw_loop(axes: Any, loop: dict[str, Any], radius_m: float) -> None:
         if edge is not None:
             axes.plot(*points[edge : edge + 2, :2].mean(axis=0), marker, markersize=6, label=name, zorder=3)
     axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+    legend_above(axes, 2)
 
 
 def _draw_levels(axes: Any, frequencies_hz: list[float], curves: dict[str, Any]) -> None:
@@ -57,7 +57,7 @@ def _draw_levels(axes: Any, frequencies_hz: list[float], curves: dict[str, Any])
         axes.plot(np.array(frequencies_hz) / 1e6, levels["s11_db"], line, color=COLOURS[1], label=f"S11, {name}")
         axes.plot(np.array(frequencies_hz) / 1e6, levels["s21_db"], line, color=COLOURS[0], label=f"S21, {name}")
     axes.set(xlabel="frequency (MHz)", ylabel="dB", ylim=(max(axes.get_ylim()[0], -60), 1))
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+    legend_above(axes, 2)
 
 
 def draw_band(axes: Any, details: dict[str, Any]) -> None:
@@ -87,7 +87,7 @@ def _currents(details: dict[str, Any]) -> Section:
         for name, curve in zip(("transmitter", "receiver"), details["currents"], strict=True):
             axes.plot(np.array(curve["along_m"]) * 1e3, np.array(curve["current_a"]) * 1e3, label=name)
         axes.set(xlabel="distance along the wire from the feed (mm)", ylabel="peak current (mA)", ylim=(0, None))
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+        legend_above(axes, 2)
     return section
 
 
@@ -108,7 +108,7 @@ def _range(details: dict[str, Any]) -> Section:
             )
         axes.axvline(details["distance_m"] * 1e3, color=GREY, linewidth=0.8)
         axes.set(xlabel="distance (mm)", ylabel="%", ylim=(0, 100))
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+        legend_above(axes, 2)
     return section
 
 

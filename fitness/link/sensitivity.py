@@ -64,7 +64,7 @@ def _one_at_a_time(
             errors[loop, part] = table.parts
             yield f"{owner} {name.replace('_', ' ')}", [(build, errors), (build, -errors)]
         outline = build.outlines[loop]
-        corners = len(outline.points) - bool((outline.points[0] == outline.points[-1]).all())
+        corners = len(outline.points) - outline.closed
         for point, axis in itertools.product(range(corners), range(2)):
             shifts, outlines = np.zeros((len(outline.points), 2)), list(build.outlines)
             shifts[point, axis] = table.bends

@@ -15,7 +15,7 @@ def with_bends_moved(outline: Outline, shifts_m: np.ndarray) -> Outline:
     """`shifts_m` has x and y for each point; a closed loop stays closed."""
     points = outline.points.copy()
     points[:, :2] += shifts_m
-    if (outline.points[0] == outline.points[-1]).all():
+    if outline.closed:
         points[-1] = points[0]
     return replace(outline, points=points)
 

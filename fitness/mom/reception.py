@@ -25,10 +25,16 @@ class Thevenin:
         return 0.5 * loads.real * np.abs(np.linalg.solve(self.impedance_ohm + np.diag(loads), self.open_circuit_v)) ** 2
 
 
+def wave_amplitudes(wave: PlaneWave) -> np.ndarray:
+    """Its field along θ̂ and φ̂."""
+    angle = np.radians(wave.polarisation_deg)
+    return wave.field_v_per_m * np.array([np.cos(angle), np.sin(angle)])
+
+
 def wave_voltages(elements: np.ndarray, wave: PlaneWave, ground: Ground | None, frequency_hz: float) -> np.ndarray:
     """The wave's field, and its reflection, integrated along each half of a basis function."""
-    direction, angle = Directions(wave.theta_deg, wave.phi_deg), np.radians(wave.polarisation_deg)
-    outward, amplitudes = direction.outward[0], wave.field_v_per_m * np.array([np.cos(angle), np.sin(angle)])
+    direction = Directions(wave.theta_deg, wave.phi_deg)
+    outward, amplitudes = direction.outward[0], wave_amplitudes(wave)
     rays = [(outward, amplitudes @ direction.across[0])]
     if ground:
         reflected = (amplitudes * reflection_factors(ground, frequency_hz, np.abs(outward[2]))) @ direction.across[0]

@@ -9,7 +9,7 @@ import numpy as np
 from gso.compare import statistics
 from gso.compare.study import grouped, read_plan, read_trials
 from gso.compare.trial import marks_for
-from gso.report.page import COLOURS, Section, label, write_page
+from gso.report.page import COLOURS, Section, label, legend_above, write_page
 from gso.report.run import read_summary
 from gso.runs.folder import REPORT
 from gso.search.names import static_hc
@@ -62,7 +62,7 @@ def _convergence(summary: dict[str, Any], marks: np.ndarray, curves: dict[str, n
             axes.fill_between(marks, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
         _scale(axes, np.array(list(curves.values())), summary)
         axes.set(xscale="log", xlabel="evaluations")
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+        legend_above(axes, 3)
     return section
 
 
@@ -71,7 +71,7 @@ def _finals(summary: dict[str, Any], records: statistics.Records) -> Section:
     with section.plot(height=max(2.5, 1.2 + 0.45 * len(records))) as axes:
         for row, trials in enumerate(records.values()):
             values, met = np.array([trial["value"] for trial in trials]), statistics.final_scores(trials).real == 0
-            heights, colour = row + np.linspace(-0.25, 0.25, len(values) + 2)[1:-1], COLOURS[row % len(COLOURS)]
+            heights, colour = row + np.linspace(-0.25, 0.25, len(values) + 2)[1:-1], _line_style(row)["color"]
             axes.plot(values[met], heights[met], ".", values[~met], heights[~met], "x", color=colour, alpha=0.7)
             axes.plot([np.median(values)] * 2, [row - 0.35, row + 0.35], color="black")
         _scale(axes, np.array([trial["value"] for trials in records.values() for trial in trials]), summary, "x")
@@ -89,7 +89,7 @@ def _hc_traces(marks: np.ndarray, records: statistics.Records) -> Section:
                 axes.plot(marks, trace, marker=".", markersize=2, label=label(name), **_line_style(row))
         axes.set(xlabel="evaluations", ylabel="hc", ylim=(-0.05, 1.05))
         if axes.lines:
-            axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+            legend_above(axes, 3)
     return section
 
 
@@ -111,5 +111,5 @@ def _static_sweep(summary: dict[str, Any], records: statistics.Records) -> Secti
             axes.plot(shares, values.mean(axis=1), "s--", color=COLOURS[1], label="mean")
             _scale(axes, values, summary)
             axes.set_xlabel("hc")
-            axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+            legend_above(axes, 3)
     return section

@@ -60,6 +60,11 @@ class Section:
         self.images.append("data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode())
 
 
+def legend_above(axes: Any, columns: int) -> None:
+    """Outside the plot, where it hides no curve."""
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns)
+
+
 def write_page(
     path: Path, title: str, subtitle: str, sections: Sequence[Section], warnings: Sequence[str] = ()
 ) -> None:

@@ -1,6 +1,5 @@
 """The Genetical Swarm Optimizer: each generation, a random share hc is bred by the GA and the rest flies."""
 
-import contextlib
 import copy
 from dataclasses import dataclass, field
 
@@ -72,7 +71,9 @@ class Hybrid(Swarm):
             hc = self.rule(progress, self._arena.rng)
         except Exception as error:
             raise InputError(f"the hc rule failed after generation {progress.generation}: {located(error)}") from error
-        with contextlib.suppress(TypeError, ValueError):
+        try:  # not contextlib.suppress, which would cost something in every generation
             if 0 <= hc <= 1:
                 return float(hc)
+        except (TypeError, ValueError):
+            pass
         raise InputError(f"hc must be between 0 and 1, not {hc!r:.60}")
