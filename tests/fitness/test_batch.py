@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from antennas import ModelError, Source, WireModel
+from antennas import Source, WireModel
 from antennas.wiring import wire_loops
 from fitness.solvers.constants import wavenumber
 from fitness.solvers.wire.batch import gap_admittances
@@ -30,14 +30,11 @@ def general(radius, step):
     return Solver(model, np.inf)
 
 
-@pytest.mark.parametrize(("frequency", "cause"), [(50.0, "too short"), (2e10, "too thick")])
-def test_a_frequency_that_the_general_solver_refuses_is_nan(frequency, cause):
-    solver = general(1e-3, 0.01)
-    with pytest.raises(ModelError, match=cause):
-        solver.admittance(frequency)
-    refused, accepted = batch(1e-3, 0.01, [frequency, 5e8])
-    assert np.isnan(refused)
-    assert accepted == pytest.approx(solver.admittance(5e8)[0, 0], rel=1e-12)
+@pytest.mark.parametrize("frequency", [50.0, 2e10])
+def test_a_frequency_that_needs_the_general_solver_is_nan(frequency):
+    left, solved = batch(1e-3, 0.01, [frequency, 5e8])
+    assert np.isnan(left)
+    assert solved == pytest.approx(general(1e-3, 0.01).admittance(5e8)[0, 0], rel=1e-12)
 
 
 def test_a_block_too_large_for_the_unpivoted_solve_is_nan():

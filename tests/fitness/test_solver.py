@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import integrate, special
 
 import fitness
-from antennas import Conductor, Load, ModelError, Source, WireModel, read_nec
+from antennas import Conductor, Ground, Load, ModelError, Source, WireModel, read_nec
 from fitness.problems.simulate.public import ThinWireWarning
 from fitness.solvers.constants import ETA_0, MU_0, SPEED_OF_LIGHT, wavenumber
 
@@ -226,7 +226,6 @@ def test_near_field_becomes_the_far_field():
         (dipole(), 0.0, "positive"),
         (dipole(1e-8), 1e14, "too long"),
         (dipole(0.01), 1e10, "too thick"),
-        (ring(0.03, 5e-4), 50.0, "too short"),
         (dipole(radius=-1.0), 1e8, "positive radius"),
         (dataclasses.replace(dipole(), sources=()), 1e8, "no source"),
         (dataclasses.replace(dipole(), sources=(Source(41),)), 1e8, "outside"),
@@ -235,3 +234,30 @@ def test_near_field_becomes_the_far_field():
 def test_impossible_models_are_refused(model, frequency, cause):
     with pytest.raises(ModelError, match=cause):
         fitness.simulate(model, frequency)
+
+
+@pytest.mark.parametrize("solver", ["thin-wire", "close-wire"])
+@pytest.mark.parametrize("symmetry", [True, False])
+def test_a_loop_keeps_its_inductance_and_resistance_at_50_hz(solver, symmetry):
+    """With even current, L = μa (ln(8a/b) − 2 + 1/4) and R is that of direct current."""
+    model = ring(0.03, 2e-4, sides=96, conductors=(Conductor(5.8e7),))
+    z = impedance(model, 50.0, solver=solver, symmetry=symmetry, refine=1)
+    assert z.real == pytest.approx(2 * 0.03 / (5.8e7 * 2e-4**2), rel=1e-3)
+    assert z.imag / (100 * np.pi) == pytest.approx(MU_0 * 0.03 * (np.log(8 * 0.03 / 2e-4) - 1.75), rel=2e-3)
+
+
+def test_a_dipoles_capacitance_is_the_same_on_both_sides_of_the_low_frequency_limit():
+    frequencies = np.array([1.0, 1e5])
+    reactances = fitness.simulate(dipole(1e-3), frequencies, refine=1).z[:, 0, 0].imag
+    assert reactances[0] * frequencies[0] == pytest.approx(reactances[1] * frequencies[1], rel=1e-5)
+
+
+def test_half_a_loop_on_perfect_ground_has_half_its_inductance_at_50_hz():
+    angles = np.linspace(0, np.pi, 49)
+    points = 0.03 * np.column_stack([np.cos(angles), 0 * angles, np.sin(angles)])
+    half = WireModel(points[:-1], points[1:], [2e-4] * 48, [1] * 48, (Source(0),), ground=Ground("perfect"))
+    assert 2 * impedance(half, 50.0, refine=1) == pytest.approx(
+        impedance(ring(0.03, 2e-4, 96), 50.0, refine=1), rel=1e-3
+    )
+    with pytest.raises(ModelError, match="too short for the wavelength over real ground"):
+        impedance(dataclasses.replace(half, ground=Ground("reflection", 13, 0.005, 8, 1, 1e-3)), 50.0)

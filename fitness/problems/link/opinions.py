@@ -1,9 +1,6 @@
 """The winner as simpler solvers see it: thin wires, which is what NEC will show, and strips."""
 
-from dataclasses import replace
-
 from antennas.assembly import Assembly
-from antennas.model import ModelError
 from fitness.circuits.resonance import dip_hz
 from fitness.problems.link import solvers as link_solvers
 from fitness.problems.link import sweeps
@@ -34,15 +31,11 @@ def second_opinion(exact: Exact, build: Build) -> SecondOpinion:
     deck = exact.round_wires
     step_m = max(deck.step_m, sum(outline.length_m for outline in build.outlines) / _MOST_THIN_SEGMENTS)
     thin = BatchSolver(step_m, deck.conductivity_s_per_m, most_turn=deck.most_turn, close=False)
-    try:
-        on_thin_wire = opinion(thin)
-    except ModelError:  # at a low frequency, the deck's segments are too short for a thin-wire solver
-        on_thin_wire = opinion(replace(link_solvers.fast_wires(link.settings), close=False))
     strips = _strips(link, build)
     return SecondOpinion(
         frequencies_hz=frequencies_hz,
         reported=opinion(exact.solvers.ports),
-        wire=on_thin_wire,
+        wire=opinion(thin),
         strip=opinion(strips) if strips else None,
     )
 

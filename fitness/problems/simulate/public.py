@@ -43,8 +43,8 @@ def simulate(
         The ports' `s`, `y` and `z` at each frequency. Its `solution()` gives currents and fields.
 
     Raises:
-        ModelError: If the model or an argument is impossible, the wires are too thick or their segments too short
-            for a frequency, or the matrix would not fit in memory.
+        ModelError: If the model or an argument is impossible, the wires are too thick for a frequency, or the
+            matrix would not fit in memory.
 
     Warns:
         UserWarning: With each of the result's `warnings`. With `refine`, they are only looked for when you read them,

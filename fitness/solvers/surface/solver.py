@@ -82,7 +82,7 @@ class SurfaceSolver:
     def _edge_currents(self, frequency_hz: float, sheet_ohm: complex) -> np.ndarray:
         """Amperes across each shared edge for one volt at each gap, with shape (functions, gaps)."""
         k = wavenumber(frequency_hz)
-        if guards.segments_too_short(k, self._sizes_m.min(), self._sizes_m.max()):
+        if guards.needs_loops_apart(k, self._sizes_m.min(), self._sizes_m.max()):
             raise ModelError(f"at {frequency_hz:g} Hz the triangles are so small that rounding would spoil the result")
         if guards.wire_too_thick(k, self._sizes_m.max()):
             raise ModelError(f"at {frequency_hz:g} Hz the triangles are too large for the wavelength")

@@ -14,7 +14,7 @@ from fitness.solvers.wire.basis import Basis
 from fitness.solvers.wire.closeness.correction import add_closeness, between_currents, closeness_of
 from fitness.solvers.wire.closeness.poles import choose_poles
 from fitness.solvers.wire.factor import condense
-from fitness.solvers.wire.fill import SCALE, fill
+from fitness.solvers.wire.fill import SCALE, Terms, fill
 from fitness.solvers.wire.pipeline import Prepared, prepare
 
 
@@ -101,17 +101,18 @@ def _solve(
     if not guards.fits_unpivoted_solve(poles.first[-1], 0):
         return
     closeness = closeness_of(poles, sizes)
+    terms = Terms(currents=1.0, charges=1.0)
 
     for f in range(wavenumbers.size):
         k = wavenumbers[f]
-        if guards.segments_too_short(k, mesh.shortest_m, mesh.longest_m) or guards.wire_too_thick(k, mesh.longest_m):
+        if guards.needs_loops_apart(k, mesh.shortest_m, mesh.longest_m) or guards.wire_too_thick(k, mesh.longest_m):
             continue
         blocks = np.empty(entries, np.complex128)
         blocks[:] = 0
-        fill(prepared.geometry, basis, prepared.materials, losses[f : f + 1], k, current_weight=1.0, blocks=blocks)
+        fill(prepared.geometry, basis, prepared.materials, losses[f : f + 1], k, terms, blocks)
         if poles.first[-1]:
             of_currents = between_currents(closeness, prepared.materials, crowding[f : f + 1])
-            add_closeness(closeness, of_currents, basis, k, blocks)
+            add_closeness(closeness, of_currents, basis, k, terms, blocks)
         condensed, trusted = condense(blocks, sizes, sides)
         if not trusted:
             continue

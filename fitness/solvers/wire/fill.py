@@ -38,6 +38,18 @@ _N_NEAR = 0.5 + GAUSS_OFFSET
 _N_FAR = 0.5 - GAUSS_OFFSET
 
 
+class Terms(NamedTuple):
+    """Which of the two terms of Z to take: each is 1, or 0 to leave it out."""
+
+    currents: float
+    charges: float
+
+
+BOTH_TERMS = Terms(currents=1.0, charges=1.0)
+CURRENTS_ALONE = Terms(currents=1.0, charges=0.0)
+CHARGES_ALONE = Terms(currents=0.0, charges=1.0)
+
+
 class _Weights(NamedTuple):
     """What turns sums over the four pairs of Gauss points into the real or the imaginary part of Z."""
 
@@ -53,7 +65,7 @@ def fill(
     materials: np.ndarray,
     wire_impedance: np.ndarray,
     k: float,
-    current_weight: float,
+    terms: Terms,
     blocks: np.ndarray,
 ) -> None:
     """Add to each symmetry block an H such that its impedance matrix is SCALE · (H + Hᵀ).
@@ -64,21 +76,19 @@ def fill(
         materials: (chosen elements,): each one's index into `wire_impedance`.
         wire_impedance: (materials,), complex: the series impedance of the wire, in Ω/m.
         k: The wavenumber, in rad/m.
-        current_weight: Multiplies the first term of Z: 1, or 0 for the charges alone.
+        terms: Which terms of Z to add. The wire's impedance goes with the currents.
         blocks: (Σ size²,), complex: the square H of each block, end to end.
     """
     work = new_workspace(basis, geometry.sources.shape[2])
     pair = plain_int(0)
     for i in range(materials.size):
-        _two_point_row(geometry.observers, i, geometry.sources, k, current_weight, work.row)
-        pair = _correct_near_pairs(geometry, i, pair, wire_impedance[materials[i]], k, current_weight, work.row)
+        _two_point_row(geometry.observers, i, geometry.sources, k, terms, work.row)
+        pair = _correct_near_pairs(geometry, i, pair, wire_impedance[materials[i]], k, terms, work.row)
         add_row(work, i, basis, blocks)
 
 
 @inner
-def _two_point_row(
-    observers: np.ndarray, i: int, sources: np.ndarray, k: float, current_weight: float, row: np.ndarray
-) -> None:
+def _two_point_row(observers: np.ndarray, i: int, sources: np.ndarray, k: float, terms: Terms, row: np.ndarray) -> None:
     """Set `row[g, part, pair of ends, j]` to Z/SCALE between element `i` and each image `g` of the elements j ≥ i.
 
     `observers` and `sources` are element tables (group order, FIELDS, stride), in metres.
@@ -89,8 +99,8 @@ def _two_point_row(
     uy = GAUSS_OFFSET * observers[IDENTITY, VECTOR + Y, i]
     uz = GAUSS_OFFSET * observers[IDENTITY, VECTOR + Z, i]
     # Each pair of Gauss points has weight 1/4.
-    charges = simd.splat(-0.25 / k)
-    current_scale = 0.25 * k * current_weight / GAUSS_OFFSET**2
+    charges = simd.splat(-0.25 * terms.charges / k)
+    current_scale = 0.25 * k * terms.currents / GAUSS_OFFSET**2
     for g in range(sources.shape[0]):
         for j in range(i - i % WIDTH, stride, WIDTH):
             at = g * FIELDS * stride + j
@@ -152,7 +162,7 @@ def _store_part(row: np.ndarray, at: int, green: Lanes, weights: _Weights) -> No
 
 @inner
 def _correct_near_pairs(
-    geometry: Geometry, i: int, pair: int, wire_impedance: complex, k: float, current_weight: float, row: np.ndarray
+    geometry: Geometry, i: int, pair: int, wire_impedance: complex, k: float, terms: Terms, row: np.ndarray
 ) -> int:
     """Add to element `i`'s row what the two-point rule misses of its near pairs, and its wire's impedance (Ω/m).
 
@@ -165,16 +175,16 @@ def _correct_near_pairs(
         g = np.uint64(pairs[n, OPERATION])
         j = np.uint64(pairs[n, SOURCE])
         overlap = corrections[n, OVERLAP]
-        charge_term = k * corrections[n, CHARGES_K2] - corrections[n, CHARGES] / k
+        charge_term = terms.charges * (k * corrections[n, CHARGES_K2] - corrections[n, CHARGES] / k)
         for ends in range(END_PAIRS):
-            row[g, REAL, ends, j] += k * current_weight * corrections[n, CURRENTS + ends] + charge_term
+            row[g, REAL, ends, j] += k * terms.currents * corrections[n, CURRENTS + ends] + charge_term
         if overlap != 0:
             for ends in range(END_PAIRS):
                 # ⟨N N⟩ is 1/3 for a half with itself, and −1/6 with the other half, which flows against it.
                 like_ends = ends == 0 or ends == 3
                 same_half = like_ends == (overlap > 0)
                 shape_product = 1 / 3 if same_half else -1 / 6
-                loss = wire_impedance * _PER_SCALE * (abs(overlap) * shape_product)
+                loss = wire_impedance * _PER_SCALE * (terms.currents * abs(overlap) * shape_product)
                 row[g, REAL, ends, j] += loss.real
                 row[g, IMAGINARY, ends, j] += loss.imag
         pair += 1

@@ -23,7 +23,7 @@ from antennas.mesh import CENTRE, JOIN_FRACTION, RADIUS, VECTOR, Z
 from antennas.model import Ground, ModelError
 from fitness.solvers.constants import EPSILON_0, wavenumber
 from fitness.solvers.wire.basis import Basis
-from fitness.solvers.wire.fill import fill
+from fitness.solvers.wire.fill import BOTH_TERMS, CHARGES_ALONE, Terms, fill
 from fitness.solvers.wire.pipeline import prepare_images
 
 MIRROR = np.array([1, 1, -1])  # multiplies a point or a vector to give its image
@@ -91,7 +91,11 @@ def _spans_m(elements: np.ndarray, k: float) -> tuple[float, float]:
 
 
 class GroundTerms:
-    """What a ground adds to the matrix of one mesh."""
+    """What a ground adds to the matrix of one mesh.
+
+    Attributes:
+        is_mirror: Whether the currents see a perfect conductor.
+    """
 
     def __init__(self, ground: Ground, elements: np.ndarray, table: np.ndarray, count: int) -> None:
         """`elements` are the whole mesh's, and `table` is the element table of the `count` chosen ones."""
@@ -100,7 +104,8 @@ class GroundTerms:
         heights = elements[:, CENTRE + Z]
         bottoms = heights - np.abs(elements[:, VECTOR + Z]) / 2
 
-        on_bare_soil = ground.kind in ("sommerfeld", "reflection") and not ground.radials
+        self.is_mirror = ground.kind not in ("sommerfeld", "reflection")
+        on_bare_soil = not self.is_mirror and not ground.radials
         if on_bare_soil and ground.joins_wires and (bottoms < JOIN_FRACTION * lengths).any():
             raise ModelError(_ON_BARE_SOIL)
 
@@ -111,15 +116,16 @@ class GroundTerms:
         self._elements = elements
         self._lowest_m = 2 * float(bottoms.min())  # between any point and any image
 
-    def add_to(self, blocks: np.ndarray, frequency_hz: float, basis: Basis) -> None:
-        """Add the ground's terms to `blocks`, which `fill` has made for `basis` in free space."""
+    def add_to(self, blocks: np.ndarray, frequency_hz: float, basis: Basis, terms: Terms = BOTH_TERMS) -> None:
+        """Add the ground to `blocks`, which `fill` made in free space. Only a mirror takes one term alone."""
         kind = self._ground.kind
         image = np.zeros_like(blocks)
         materials = np.zeros(self._count, np.int64)
         no_loss = np.zeros(1, complex)
-        current_weight = 0.0 if kind == "sommerfeld" else 1.0
-        fill(self._images, basis, materials, no_loss, wavenumber(frequency_hz), current_weight, image)
-        if kind in ("sommerfeld", "reflection"):
+        if kind == "sommerfeld":
+            terms = CHARGES_ALONE
+        fill(self._images, basis, materials, no_loss, wavenumber(frequency_hz), terms, image)
+        if not self.is_mirror:
             weight = self._image_weight(frequency_hz)
             self._add_rest(blocks, frequency_hz, basis, weight)
             image *= weight

@@ -20,8 +20,8 @@ def typical_phase(k: float, shortest_m: float, longest_m: float) -> float:
 
 
 @shared
-def segments_too_short(k: float, shortest_m: float, longest_m: float) -> bool:
-    """Whether rounding in the charge terms, which grow as 1/k, would swamp the current terms."""
+def needs_loops_apart(k: float, shortest_m: float, longest_m: float) -> bool:
+    """Whether rounding in the charge terms, which grow as 1/k, would swamp the current terms. See `loops`."""
     return typical_phase(k, shortest_m, longest_m) < LEAST_PHASE
 
 

@@ -15,6 +15,7 @@ from fitness.solvers.wire.closeness.coupling import Couplings, couplings
 from fitness.solvers.wire.closeness.pairs import CHARGE, CURRENT
 from fitness.solvers.wire.closeness.poles import HIGHEST, Poles, choose_poles, rod
 from fitness.solvers.wire.factor import condense
+from fitness.solvers.wire.fill import Terms
 from fitness.solvers.wire.geometry import IDENTITY
 
 
@@ -62,8 +63,12 @@ def between_currents(closeness: Closeness, materials: np.ndarray, metals: np.nda
 
 
 @kernel
-def add_closeness(closeness: Closeness, of_currents: np.ndarray, basis: Basis, k: float, blocks: np.ndarray) -> None:
-    """Add the corrections to `blocks`, as `fill` made them for `basis` at the wavenumber `k` in rad/m."""
+def add_closeness(
+    closeness: Closeness, of_currents: np.ndarray, basis: Basis, k: float, terms: Terms, blocks: np.ndarray
+) -> None:
+    """Add the corrections to `blocks`, as `fill` made them for `basis` and `terms` at the wavenumber `k` in rad/m."""
+    current_weight = 0.5 * terms.currents * k
+    charge_weight = 0.5 * terms.charges / k
     offset = 0
     for number in range(len(closeness.blocks)):
         block = closeness.blocks[number]
@@ -73,23 +78,24 @@ def add_closeness(closeness: Closeness, of_currents: np.ndarray, basis: Basis, k
         charges = np.empty((size, 2))
         moments = np.empty((size, 2))
         for n in range(size):
+            charges[n, 0] = 1.0
+            charges[n, 1] = basis.signs[block, n]
             for half in range(2):
                 end = basis.halves[block, n, half]
                 elements[n, half] = end // 2
-                charges[n, half] = basis.signs[block, n] if half else 1.0
                 length = rod(closeness.poles.rods, IDENTITY, end // 2).length
                 moments[n, half] = charges[n, half] * (0.5 - end % 2) * length
         for m in range(size):
             for n in range(size):
                 currents = 0j
                 potentials = 0j
-                for halves in range(4):
-                    one, two = divmod(halves, 2)
-                    i = elements[m, one]
-                    j = elements[n, two]
-                    currents += moments[m, one] * moments[n, two] * of_currents[number, i, j]
-                    potentials += charges[m, one] * charges[n, two] * closeness.of_charges[number, i, j]
-                blocks[offset + m * size + n] += 0.5 * k * currents - 0.5 / k * potentials
+                for one in range(2):
+                    for two in range(2):
+                        i = elements[m, one]
+                        j = elements[n, two]
+                        currents += moments[m, one] * moments[n, two] * of_currents[number, i, j]
+                        potentials += charges[m, one] * charges[n, two] * closeness.of_charges[number, i, j]
+                blocks[offset + m * size + n] += current_weight * currents - charge_weight * potentials
         offset += size * size
 
 

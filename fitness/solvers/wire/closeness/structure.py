@@ -9,7 +9,7 @@ from fitness.solvers.memory import require_memory
 from fitness.solvers.wire.basis import Basis
 from fitness.solvers.wire.closeness import correction
 from fitness.solvers.wire.closeness.poles import HIGHEST
-from fitness.solvers.wire.fill import SCALE
+from fitness.solvers.wire.fill import BOTH_TERMS, SCALE, Terms
 from fitness.solvers.wire.skin import multipole_terms
 from fitness.solvers.wire.structure import Structure
 
@@ -52,8 +52,8 @@ class CloseStructure(Structure):
             heat_w += 0.5 * len(orbits.weights) * np.vdot(moments, resistance @ moments).real
         return heat_w
 
-    def _fill(self, frequency_hz: float, sizes: np.ndarray) -> np.ndarray:
-        blocks = super()._fill(frequency_hz, sizes)
+    def _fill(self, frequency_hz: float, sizes: np.ndarray, terms: Terms = BOTH_TERMS) -> np.ndarray:
+        blocks = super()._fill(frequency_hz, sizes, terms)
         if not self.poles:
             return blocks
         prepared = self._prepared
@@ -68,6 +68,6 @@ class CloseStructure(Structure):
         if not (np.isfinite(of_currents).all() and np.isfinite(closeness.of_charges).all()):
             raise ModelError("the close-wire equations have no solution: look for wires that cut into each other")
         basis = Basis(prepared.basis.halves, prepared.basis.signs, sizes)
-        correction.add_closeness(closeness, of_currents, basis, wavenumber(frequency_hz), blocks)
+        correction.add_closeness(closeness, of_currents, basis, wavenumber(frequency_hz), terms, blocks)
         self._latest = (closeness, of_currents)
         return blocks

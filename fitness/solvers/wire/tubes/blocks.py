@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
-from antennas.model import ModelError
 from fitness.solvers.constants import ETA_0
+from fitness.solvers.wire.loops import LoopBasis, solved
 from fitness.solvers.wire.simd import WIDTH
 from fitness.solvers.wire.tubes import shapes
 from fitness.solvers.wire.tubes.basis import Functions, Orbits
@@ -97,31 +97,14 @@ class BlockEquations:
     ) -> np.ndarray:
         """The functions' amperes, for their `volts` (functions, excitations).
 
-        At a `low_frequency` the charges' term is so large that its rounding would swamp the inductance of any
-        current that leaves no charge behind. Such currents are then taken apart from the rest.
+        At a `low_frequency`, the currents that leave no charge are taken apart from the rest.
         """
         if not low_frequency:
             of_charges = self._divergence.T @ potentials @ self._divergence
-            return _solved(of_currents - SCALE / k * of_charges, volts)
-        rotation, divergence = self._loops_last
-        z = rotation.T @ of_currents @ rotation
-        charging = divergence.shape[1]
-        z[:charging, :charging] -= SCALE / k * (divergence.T @ potentials @ divergence)
-        scales = 1 / np.sqrt(np.abs(z.diagonal()))[:, None]
-        return rotation @ (scales * _solved(scales * z * scales.T, scales * (rotation.T @ volts)))
+            return solved(of_currents - SCALE / k * of_charges, volts)
+        charges = self._divergence @ self._loops.charging
+        return self._loops.solve(of_currents, -SCALE / k * (charges.T @ potentials @ charges), volts)
 
     @cached_property
-    def _loops_last(self) -> tuple[np.ndarray, np.ndarray]:
-        """An orthogonal basis whose last columns leave no charge, and D on its other columns."""
-        rotation, triangle, _ = linalg.qr(self._divergence.T.toarray(), pivoting=True)
-        charging = np.count_nonzero(np.abs(triangle.diagonal()) > 1e-8)
-        return rotation, self._divergence @ rotation[:, :charging]
-
-
-def _solved(z: np.ndarray, volts: np.ndarray) -> np.ndarray:
-    try:
-        return np.linalg.solve(z, volts)
-    except np.linalg.LinAlgError:
-        raise ModelError(
-            "the model's equations have no solution: look for wires that lie on top of each other"
-        ) from None
+    def _loops(self) -> LoopBasis:
+        return LoopBasis(self._divergence.toarray())
