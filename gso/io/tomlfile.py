@@ -120,6 +120,8 @@ class TomlFile:
         line = self._text.split("\n")[int(found[1]) - 1]
         if re.search("[\xa0\u202f]", line):
             return "; it has a no-break space, so type a plain one"
+        if line.lstrip().startswith(("```", "~~~")):
+            return "; this line is the fence of a Markdown code block, so delete it"
         if re.search("[“”„‘’]", line):
             return "; use straight quotes"
         if re.search(r"=\s*[-+\d.]+,\d", line):
