@@ -7,7 +7,8 @@ a divergence of −1 over the element. In units of jη/4π, two halves react thr
     charges + currents · N N′ − mixed · (N d_z + N′ d′_z),
 
 where the three terms depend on the ray from the source's image to the observer. `sommerfeld` tabulates them. Without
-a table, `fresnel` gives the whole field as `currents`. The mean is taken by two-point Gauss panels.
+a table, `fresnel` gives the whole field as `currents`. The mean is taken by two-point Gauss panels, or
+at the middles of elements that are short beside both the wavelength and the ray.
 """
 
 import math
@@ -27,6 +28,7 @@ from fitness.solvers.wire.sommerfeld_lookup import far_terms, look_up
 
 _PANELS_PER_DISTANCE = 1.6  # no panel is longer than the distance to the image over this
 _MOST_PANELS = 6
+_SHORT = 0.16  # in radians, and as a share of the ray: a rest then changes by under 0.1 % for being taken at one point
 
 
 class HalfSpace(NamedTuple):
@@ -90,14 +92,17 @@ def _mean_reactions(pair: _Pair, ground: HalfSpace, scratch: np.ndarray) -> tupl
     """The reactions between the (observer's, source's) ends 00, 01, 10 and 11."""
     _, observer, source, between = pair
     longest = math.sqrt(max(_squared(observer), _squared(source)))
-    panels = min(int(_PANELS_PER_DISTANCE * longest / math.sqrt(_squared(between))) + 1, _MOST_PANELS)
+    distance = math.sqrt(_squared(between))
+    panels = min(int(_PANELS_PER_DISTANCE * longest / distance) + 1, _MOST_PANELS)
+    is_short = longest * ground.k < _SHORT and 2 * longest < _SHORT * distance
+    points = 1 if is_short else 2 * panels
     # The fill drops −jk from the charges' kernel, which no longer cancels on a wire that ends on the ground.
     dropped = 1j * (1 - ground.image_weight)
     z00 = z01 = z10 = z11 = 0j
-    for p in range(2 * panels):
-        u = _gauss_point(p, panels)
-        for q in range(2 * panels):
-            v = _gauss_point(q, panels)
+    for p in range(points):
+        u = 0.0 if is_short else _gauss_point(p, panels)
+        for q in range(points):
+            v = 0.0 if is_short else _gauss_point(q, panels)
             ray = Vector(
                 between.x + u * observer.x - v * source.x,
                 between.y + u * observer.y - v * source.y,
@@ -125,8 +130,8 @@ def _mean_reactions(pair: _Pair, ground: HalfSpace, scratch: np.ndarray) -> tupl
             z01 += charges + currents * (n0 * source_n1) - mixed * (n0 * observer.z + source_n1 * source.z)
             z10 += charges + currents * (n1 * source_n0) - mixed * (n1 * observer.z + source_n0 * source.z)
             z11 += charges + currents * (n1 * source_n1) - mixed * (n1 * observer.z + source_n1 * source.z)
-    points = 4 * panels * panels
-    return z00 / points, z01 / points, z10 / points, z11 / points
+    weight = 1 / (points * points)
+    return weight * z00, weight * z01, weight * z10, weight * z11
 
 
 @inner

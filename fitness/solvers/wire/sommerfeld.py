@@ -29,6 +29,7 @@ ENTRIES = 8  # the real and imaginary parts of the four terms, in the equation's
 MOST_WAVELENGTHS = 64
 
 _NEWTON_STEPS = 30
+_NEWTON_TOLERANCE = 1e-6  # of the spacing; the step that follows squares it
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _WINDOW = 45.0  # radians of J₀ over which a smooth integrand is faded out
 _LAST_DECAY = 30  # nepers of exp(−γZ) at the lowest Z, where the integral stops
@@ -92,7 +93,10 @@ def _axis(least_m: float, most_m: float, scale_m: float, k: float) -> np.ndarray
     x = np.full(count, least_m)
     for _ in range(_NEWTON_STEPS):  # Newton's method rises steadily on a concave function
         slope = 1 / (LOG_STEP * (x + scale_m)) + k / PHASE_STEP
-        x += (wanted - position(x)) / slope
+        missing = wanted - position(x)
+        x += missing / slope
+        if missing.max() < _NEWTON_TOLERANCE:
+            break
     return x
 
 
@@ -139,5 +143,8 @@ def _spectral_factors(gamma: np.ndarray, lambda_squared: np.ndarray, permittivit
 def _windowed_bessel(rho: np.ndarray, lambdas: np.ndarray, smooth_from: np.ndarray) -> np.ndarray:
     """J₀(λρ) with shape (ρ, λ), faded out smoothly from each ρ's `smooth_from` on."""
     windows = np.maximum(lambdas - smooth_from[:, None], 0) * (rho[:, None] / _WINDOW)
-    fade = np.exp(-(np.minimum(windows, 3) ** 6))  # three windows on, nothing is left
-    return j0(rho[:, None] * lambdas) * fade
+    left = windows < 2  # two windows on, nothing is
+    squared = windows[left] ** 2
+    bessel = np.zeros(windows.shape)
+    bessel[left] = j0((rho[:, None] * lambdas)[left]) * np.exp(-squared * squared * squared)
+    return bessel
