@@ -47,7 +47,7 @@ def rule_warnings(model: WireModel, wavelength_m: float, keeps_segments: bool = 
     rules = [
         *_size_rules(segments, fed, wavelength_m, keeps_segments),
         *_ground_rules(segments, model.ground, wavelength_m),
-        *_contact_rules(segments),
+        *_contact_rules(segments, np.repeat(np.arange(len(model.segments)), model.segments)),
     ]
     return [_warning(model, rule) for rule in rules if len(rule.broken_by) > 0]
 
@@ -85,10 +85,12 @@ def _ground_rules(segments: _Segments, ground: Ground | None, wavelength_m: floa
         yield _Rule(np.flatnonzero(low & level), "too low for the reflection-coefficient ground; use GN 2")
 
 
-def _contact_rules(segments: _Segments) -> Iterator[_Rule]:
-    """Two segments may share one end, and must otherwise keep clear of each other."""
+def _contact_rules(segments: _Segments, wires: np.ndarray) -> Iterator[_Rule]:
+    """Two segments may share one end, and must otherwise keep clear of each other. `wires` gives each one's wire."""
     centres, vectors, lengths, radii = segments
-    one, other = _neighbouring_pairs(centres)
+    one, other = _neighbouring_pairs(centres, lengths / 2 + radii, wires)
+    if not len(one):
+        return
     shorter_length = np.minimum(lengths[one], lengths[other])
 
     ends = centres[:, None] + vectors[:, None] * np.array([[-0.5], [0.5]])  # (segments, 2, 3)
@@ -104,12 +106,12 @@ def _contact_rules(segments: _Segments) -> Iterator[_Rule]:
     yield _Rule(np.unique(one[loose]), "it touches another wire, but is not joined to it")
 
 
-def _neighbouring_pairs(centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The indices of each segment and of each of its nearest others, as two arrays of equal length."""
+def _neighbouring_pairs(centres: np.ndarray, reaches: np.ndarray, wires: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of each segment and of those among its nearest that are of another wire and within reach."""
     count = len(centres)
     wanted = min(_NEIGHBOURS + 1, count)  # a segment finds itself too
-    _, nearest = KDTree(centres).query(centres, wanted)
+    distances, nearest = KDTree(centres).query(centres, wanted)
     one = np.repeat(np.arange(count), wanted)
     other = nearest.ravel()
-    distinct = one != other
-    return one[distinct], other[distinct]
+    kept = (wires[one] != wires[other]) & (distances.ravel() <= (1 + JOIN_FRACTION) * (reaches[one] + reaches[other]))
+    return one[kept], other[kept]

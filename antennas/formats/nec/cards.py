@@ -14,6 +14,7 @@ from antennas.formats.nec.fields import split_fields
 from antennas.model import ModelError
 
 MAX_DECK_BYTES = 10_000_000
+_USUAL_BYTES = 2**16
 _NAME_LENGTH = 2
 _DOS_END_OF_FILE = "\x1a"
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n|\r|\n|$)")
@@ -115,7 +116,9 @@ def deck_text(path: Path) -> DeckText:
     """Read a deck that is saved as UTF-8, UTF-16 or Latin-1."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_DECK_BYTES + 1)
+            data = file.read(_USUAL_BYTES)  # asking for the limit at once would take longer than a small deck's solve
+            if len(data) == _USUAL_BYTES:
+                data += file.read(MAX_DECK_BYTES + 1 - _USUAL_BYTES)
     except OSError as error:
         raise ModelError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_DECK_BYTES:

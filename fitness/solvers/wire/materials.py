@@ -2,6 +2,7 @@
 
 import cmath
 import dataclasses
+import itertools
 import math
 from typing import NamedTuple
 
@@ -79,9 +80,21 @@ class Materials:
         if _is_uniform(model, parts):
             self._materials = [_Material(float(model.radii[0]), parts)]
             return
+        # Of each run of like segments, only the first is looked at.
+        lengths = np.repeat(model.lengths / model.segments, model.segments)
+        radii = np.repeat(model.radii, model.segments)
+        has_part = np.zeros((model.segment_count, len(parts)), bool)
+        for column, part in enumerate(parts):
+            has_part[slice(None) if part.segments is None else list(part.segments), column] = True
+        unplaced = [dataclasses.replace(part, segments=()) for part in parts]  # so that like parts are equal
+        differs = (radii[1:] != radii[:-1]) | (has_part[1:] != has_part[:-1]).any(axis=1)
+        if any(load.capacitance_f for load in distributed_loads):
+            differs |= lengths[1:] != lengths[:-1]
+        firsts = [0, *(np.flatnonzero(differs) + 1).tolist()]
         numbering: dict[_Material, int] = {}
-        for segment, material in enumerate(_segment_materials(model, parts)):
-            self.numbers[segment] = numbering.setdefault(material, len(numbering))
+        for first, stop in zip(firsts, [*firsts[1:], model.segment_count], strict=True):
+            own = tuple(_on_segment(part, lengths[first]) for part in itertools.compress(unplaced, has_part[first]))
+            self.numbers[first:stop] = numbering.setdefault(_Material(float(radii[first]), own), len(numbering))
         self._materials = list(numbering)
 
     def impedance_per_metre(self, frequency_hz: float) -> np.ndarray:
@@ -101,19 +114,8 @@ def _is_uniform(model: WireModel, parts: tuple[Conductor | Load, ...]) -> bool:
     return everywhere and not (model.radii != model.radii[0]).any()
 
 
-def _segment_materials(model: WireModel, parts: tuple[Conductor | Load, ...]) -> list[_Material]:
-    """The material of each segment."""
-    on_segment: list[list[Conductor | Load]] = [[] for _ in range(model.segment_count)]
-    lengths = np.repeat(model.lengths / model.segments, model.segments)
-    for part in parts:
-        segments = range(model.segment_count) if part.segments is None else part.segments
-        unplaced = dataclasses.replace(part, segments=())  # so that like parts in different places are equal
-        for segment in segments:
-            if isinstance(unplaced, Load) and unplaced.capacitance_f:
-                # NEC multiplies the capacitance, too, by the segment's length.
-                capacitance = unplaced.capacitance_f * lengths[segment] ** 2
-                on_segment[segment].append(dataclasses.replace(unplaced, capacitance_f=capacitance))
-            else:
-                on_segment[segment].append(unplaced)
-    radii = np.repeat(model.radii, model.segments).tolist()
-    return [_Material(radius, tuple(own)) for radius, own in zip(radii, on_segment, strict=True)]
+def _on_segment(part: Conductor | Load, length_m: float) -> Conductor | Load:
+    """NEC multiplies a distributed capacitance, too, by the segment's length."""
+    if isinstance(part, Load) and part.capacitance_f:
+        return dataclasses.replace(part, capacitance_f=part.capacitance_f * length_m**2)
+    return part
