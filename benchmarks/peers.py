@@ -19,11 +19,12 @@ def s_from_y(y: np.ndarray) -> np.ndarray:
     return 2 * np.linalg.inv(identity + 50 * y) - identity
 
 
-def run_nec2c(deck: str) -> str:
+def run_nec2c(deck: str, patience_s: float | None = None) -> str:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.nec").write_text(deck)
-        subprocess.run(["nec2c", "-i", "in.nec", "-o", "out.txt"], cwd=folder, check=True, capture_output=True)
-        return Path(folder, "out.txt").read_text()
+        command = ["nec2c", "-i", "in.nec", "-o", "out.txt"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=patience_s)
+        return Path(folder, "out.txt").read_text(errors="replace")
 
 
 def nec2c_currents(listing: str) -> np.ndarray:
