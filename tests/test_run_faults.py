@@ -154,3 +154,20 @@ def test_no_body_absorbs_more_than_is_supplied(gso_command, tmp_path):
     assert result["absorbed_w"] == pytest.approx(0.025)
     assert [rules["complies"] for rules in result["compliance"].values()] == [None, None]
     assert "cannot show compliance" in result["warnings"][-1]
+
+
+def test_a_markdown_fence_is_named(tmp_path):
+    (tmp_path / "a.toml").write_text('```toml\nproblem = "function"\n```\n')
+    with pytest.raises(gso.InputError, match="Markdown code block"):
+        gso.run(tmp_path / "a.toml")
+
+
+def test_a_ten_turn_coil_at_125_khz_has_the_inductance_of_a_current_sheet(runs):
+    """Mohan, Hershenson, Boyd and Lee, IEEE JSSC 34(10), 1999, eq. 2, which they find good to a few per cent."""
+    problem = read_run_file(runs / "qi-coil.toml").problem
+    responses = problem.evaluate(np.array([1.0, 0.0, 0.5, 0.5]))
+    z = problem.layout.view(responses[None], "impedances_ohm").ravel()[0]
+    outer_m, inner_m = 0.044, 0.044 - 2 * (9 * 0.0011 + 0.001)
+    fill = (outer_m - inner_m) / (outer_m + inner_m)
+    sheet_h = 1.27 * 2e-7 * np.pi * 100 * (outer_m + inner_m) / 2 * (np.log(2.07 / fill) + 0.18 * fill + 0.13 * fill**2)
+    assert z.imag / (2 * np.pi * 125e3) == pytest.approx(sheet_h, rel=0.08)

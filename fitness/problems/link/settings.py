@@ -121,8 +121,10 @@ class LinkSettings(Settings):
         wavelengths = shape.envelope / self.link.wavelength_m
         if wavelengths > 3:
             raise KeyProblem(f"{name}.envelope", "it is over three wavelengths; check its unit and the frequency's")
-        if wavelengths < 2e-5:
-            raise KeyProblem(f"{name}.envelope", "it is too small for the wavelength to be solved accurately")
+        if wavelengths < 1e-7:
+            raise KeyProblem(
+                f"{name}.envelope", "it is under a ten-millionth of a wavelength; check its unit and the frequency's"
+            )
         if shape.split and any(part.place == "opposite" for part in self.parts):
             raise KeyProblem(f"{name}.split", "a split loop has no place for a part opposite the feed")
 
