@@ -49,6 +49,7 @@ class ReceivePoint(Record):
     max_gain_dbi: None = None
     wave: PlaneWave
     loads: list[LoadCurrent]
+    current_error: Number | None = None  # as a share, of the currents overall, if that was estimated
     absorbed_w: float  # by all loads and losses
     max_cross_section_m2: float | None  # bistatic, over the directions that the deck asks for, if any
     near_fields: list[NearFieldValues] | None = omitted_if_none()

@@ -177,3 +177,13 @@ def test_nec2_solves_a_written_deck_with_a_current_source_and_a_trap():
     # NEC's source has 2 V, and sees the admittance as its impedance.
     their_ohm = np.abs(peers.nec2c_currents(peers.run_nec2c(text))[:, 0]) / 2
     assert their_ohm == pytest.approx(np.abs(fitness.simulate(model).z[:, 0, 0]), rel=0.03)
+
+
+def test_currents_under_a_wave_come_with_their_error(gso_command, tmp_path):
+    deck = "GW 1 3 0 0 -.24 0 0 .24 .0001\nGE 0\nLD 4 1 2 2 73 0\nEX 1 1 1 0 90 0 0\nFR 0 1 0 0 300\nXQ\n"
+    (tmp_path / "a.nec").write_text(deck)
+    (default,) = gso_command.json("simulate", "a.nec")["points"]
+    (fine,) = gso_command.json("simulate", "a.nec", "--refine", 16)["points"]
+    assert fine["current_error"] is None
+    assert 0 < default["current_error"] < 0.015
+    assert default["absorbed_w"] == pytest.approx(fine["absorbed_w"], rel=2 * default["current_error"])

@@ -1,5 +1,6 @@
 """Whether close wires change what the thin-wire solver says of a model, and roughly by how much."""
 
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from antennas.model import ModelError, WireModel
 from fitness.solvers.wire.closeness.structure import CloseStructure
 from fitness.solvers.wire.physics import CLOSE_WIRE
+from fitness.solvers.wire.simulation import Simulation, simulate_on_mesh
 from fitness.solvers.wire.solver import Solver, longest_element_m, source_volts
 from gso.io.units import format_quantity
 
@@ -21,11 +23,15 @@ class _Change(NamedTuple):
     text: str
 
 
-def crowding_warnings(model: WireModel, advice: str) -> list[str]:
-    """At the model's lowest, middle and highest frequency. `advice` says how to choose the round-wire solver."""
+def crowding_warnings(model: WireModel, advice: str, solved: Simulation | None = None) -> list[str]:
+    """At the model's lowest, middle and highest frequency. `advice` says how to choose the round-wire solver.
+
+    `solved` is the model on thin wires at those frequencies with a `refine` of 1, if that is at hand.
+    """
     rising_hz = sorted(model.frequencies_hz)
     frequencies_hz = dict.fromkeys([rising_hz[len(rising_hz) // 2], rising_hz[0], rising_hz[-1]])
-    largest = max(_change(model, frequency_hz) for frequency_hz in frequencies_hz)
+    close_solvers = cache(partial(Solver, model, physics=CLOSE_WIRE))
+    largest = max(_change(model, hz, close_solvers(longest_element_m(hz)), solved) for hz in frequencies_hz)
     if largest.size > _NOTICEABLE:
         return [f"close wires change the answer, which the thin-wire solver leaves out: {largest.text}; {advice}"]
     if _runs_along_the_ground(model):
@@ -33,24 +39,25 @@ def crowding_warnings(model: WireModel, advice: str) -> list[str]:
     return []
 
 
-def _change(model: WireModel, frequency_hz: float) -> _Change:
-    close = Solver(model, longest_element_m(frequency_hz), physics=CLOSE_WIRE)
+def _change(model: WireModel, frequency_hz: float, close: Solver, solved: Simulation | None) -> _Change:
     assert isinstance(close.structure, CloseStructure)
     unknown = _Change(np.inf if close.structure.side_by_side else 0.0, "by how much could not be estimated")
     if not 0 < close.structure.poles <= _MOST_POLES:
         return unknown
-    thin = Solver(model, longest_element_m(frequency_hz))
-    compare = _change_in_impedance if model.sources else _change_in_absorption
     try:
-        size, text = compare(model, thin, close, frequency_hz)
+        if not model.sources:
+            size, text = _change_in_absorption(model, close, frequency_hz)
+        else:
+            thin = solved or simulate_on_mesh(model, frequency_hz)
+            thin_y = thin.y[thin.frequencies_hz.tolist().index(frequency_hz)]
+            size, text = _change_in_impedance(model, (thin_y, close.admittance(frequency_hz)))
     except ModelError:
         return unknown
     return _Change(size, f"at {format_quantity(frequency_hz, 'frequency')} {text}")
 
 
-def _change_in_impedance(model: WireModel, thin: Solver, close: Solver, frequency_hz: float) -> _Change:
+def _change_in_impedance(model: WireModel, admittances: tuple[np.ndarray, np.ndarray]) -> _Change:
     """For the currents that the sources drive on thin wires, and for several also as if they were in series."""
-    admittances = thin.admittance(frequency_hz), close.admittance(frequency_hz)
     as_driven = admittances[0] @ source_volts(model.sources, admittances[0])
     thin_z, close_z = [_impedance(y, as_driven) for y in admittances]
     if len(model.sources) == 1:
@@ -79,8 +86,9 @@ def _shares(thin_z: complex, close_z: complex) -> tuple[float, float]:
     return of_resistance, (close_z.imag - thin_z.imag) / (abs(thin_z) + 1e-300)
 
 
-def _change_in_absorption(model: WireModel, thin: Solver, close: Solver, frequency_hz: float) -> _Change:
+def _change_in_absorption(model: WireModel, close: Solver, frequency_hz: float) -> _Change:
     """Under the first plane wave."""
+    thin = Solver(model, longest_element_m(frequency_hz))
     thin_w, close_w = [own.receive(frequency_hz, model.waves[:1]).solutions[0].lost_power_w for own in (thin, close)]
     change = close_w / thin_w - 1 if thin_w > 0 else 0.0
     return _Change(abs(change), f"the absorbed power changes by about {100 * change:+.0f} %")

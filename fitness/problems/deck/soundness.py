@@ -1,6 +1,7 @@
 """Reasons to doubt what a solver says of a deck: broken rules, close wires, and power that goes missing."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,31 @@ from gso.io.units import format_quantity
 _AVERAGE_GAIN_TOLERANCE = 0.05
 
 
+class Review(NamedTuple):
+    warnings: list[str]
+    average_gain: float | None  # of a model with sources
+
+
 def check(simulation: Simulation, physics: Physics, advice: str) -> list[str]:
     """All that can be said against a result. `advice` says how to choose the round-wire solver."""
     model = replace(simulation.model, frequencies_hz=tuple(dict.fromkeys(simulation.frequencies_hz.tolist())))
-    average = average_gain(model, 1, physics)
-    return [*model_warnings(model, physics, advice), *average_gain_warnings(average), *result_warnings(simulation)]
+    return [*review(model, physics, advice, simulation.first_mesh).warnings, *result_warnings(simulation)]
+
+
+def review(
+    model: WireModel, physics: Physics, advice: str, solved: Simulation | None = None, highest_hz: float | None = None
+) -> Review:
+    """Of a model, at its frequencies and up to `highest_hz`. `solved`, with a `refine` of 1, saves solving it again."""
+    wavelength_m = SPEED_OF_LIGHT / (highest_hz or max(model.frequencies_hz))
+    found = rule_warnings(model, wavelength_m, keeps_segments=physics != ROUND_WIRE)
+    if physics == THIN_WIRE:
+        found += crowding_warnings(model, advice, solved)
+    if not model.sources:
+        return Review(found, None)
+    average = _average_gain(model, physics, solved)
+    if not abs(average - 1) <= _AVERAGE_GAIN_TOLERANCE:
+        found.append(f"the average-gain test gives {average:.3f} rather than 1, so the model is not sound")
+    return Review(found, average)
 
 
 def result_warnings(simulation: Simulation) -> list[str]:
@@ -46,28 +67,16 @@ def result_warnings(simulation: Simulation) -> list[str]:
     return [*found, f"the impedance has not converged on the finest mesh that could be solved: {doubt}"]
 
 
-def model_warnings(model: WireModel, physics: Physics, advice: str, highest_hz: float | None = None) -> list[str]:
-    """At the model's frequencies, and up to `highest_hz`. `advice` says how to choose the round-wire solver."""
-    wavelength_m = SPEED_OF_LIGHT / (highest_hz or max(model.frequencies_hz))
-    found = rule_warnings(model, wavelength_m, keeps_segments=physics != ROUND_WIRE)
-    if physics == THIN_WIRE:
-        found += crowding_warnings(model, advice)
-    return found
-
-
-def average_gain(model: WireModel, refine: int, physics: Physics = THIN_WIRE) -> float:
+def _average_gain(model: WireModel, physics: Physics, solved: Simulation | None) -> float:
     """Radiated and lost power over input power, at the model's first frequency. It is 1 for a sound model."""
-    if model.ground is not None:  # what a real ground absorbs is not computed, and would pass for an error
-        model = replace(model, ground=Ground("perfect", joins_wires=model.ground.joins_wires))
     frequency_hz = model.frequencies_hz[0]
-    solver = Solver(model, longest_element_m(frequency_hz), refine, physics=physics)
+    # What a real ground absorbs is not computed, and would pass for an error.
+    if model.ground and model.ground.kind != "perfect":
+        model = replace(model, ground=Ground("perfect", joins_wires=model.ground.joins_wires))
+        solved = None
+    solver = (
+        solved.solver_at(frequency_hz) if solved else Solver(model, longest_element_m(frequency_hz), physics=physics)
+    )
     _, solution = solver.solve(frequency_hz)
     spent_w = solution.radiated_power_w() + solution.lost_power_w
     return float(np.divide(spent_w, solution.input_power_w))  # unlike `/`, this survives an input power of zero
-
-
-def average_gain_warnings(average: float) -> list[str]:
-    """A warning if `average` is too far from 1, or else none."""
-    if abs(average - 1) <= _AVERAGE_GAIN_TOLERANCE:
-        return []
-    return [f"the average-gain test gives {average:.3f} rather than 1, so the model is not sound"]

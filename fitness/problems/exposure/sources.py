@@ -13,7 +13,7 @@ from antennas.formats.nec.reader import read_cards
 from antennas.model import PlaneWave, WireModel
 from fitness.problems.deck.crowding import crowding_warnings
 from fitness.problems.deck.problem import DeckProblem
-from fitness.problems.deck.soundness import average_gain, average_gain_warnings, model_warnings
+from fitness.problems.deck.soundness import review
 from fitness.problems.exposure.settings import SourceTable
 from fitness.problems.link import stored
 from fitness.problems.link.problem import LinkProblem
@@ -48,8 +48,7 @@ def driven_antenna(source: SourceTable, frequency_hz: float | None) -> DrivenAnt
     assert source.deck is not None
     model, notes = _read_antenna(source.deck, frequency_hz)
     physics = source.solver or THIN_WIRE
-    warnings = [*notes, *model_warnings(model, physics, _ROUND_WIRE_ADVICE)]
-    warnings += average_gain_warnings(average_gain(model, 1, physics))
+    warnings = [*notes, *review(model, physics, _ROUND_WIRE_ADVICE).warnings]
     return DrivenAntenna(_solve(model, physics, partial(_scaled_volts, source, model)), warnings)
 
 

@@ -1,22 +1,22 @@
 """`gso simulate`: solve all that a deck asks for, and give the reasons to doubt the result."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from antennas.formats.nec.reader import FIRST_MODEL_ONLY, Deck, read_deck
 from antennas.model import Network, WireModel
-from fitness.problems.deck.soundness import average_gain, average_gain_warnings, model_warnings, result_warnings
+from fitness.problems.deck.soundness import result_warnings, review
 from fitness.problems.errors import as_input_error
 from fitness.problems.simulate.points import received, solve_ports, transmitted
 from fitness.reports.simulate import ReceivePoint, SimulatedDeck, TransmitPoint
+from fitness.solvers.wire.convergence import SETTLED_SHARE
 from fitness.solvers.wire.physics import THIN_WIRE, Physics
 from fitness.solvers.wire.simulation import Simulation
 from gso.io.errors import InputError
 from gso.io.monitor import Monitor
 from gso.io.units import parse_quantity
-
-_REFINE_FOR_WAVES = 2  # a deck with no source has no impedance to settle
 
 
 def simulate_deck(
@@ -52,11 +52,13 @@ def simulate_deck(
         distinct_hz = tuple(dict.fromkeys(model.frequencies_hz))
         model = replace(model, frequencies_hz=distinct_hz)
         highest_hz = max(point.frequency_hz for point in points)
-        doubts = model_warnings(model, physics, "use --solver round-wire", highest_hz)
-        average = None
-        if model.sources:
-            average = average_gain(model, 1, physics)
-            doubts += average_gain_warnings(average)
+        # Most decks have one run, whose solves then serve the checks and the files too.
+        whole = next((own for own in simulations if own.model is deck.runs[0].model), None)
+        if whole and (len(deck.runs) > 1 or whole.model.frequencies_hz != distinct_hz):
+            whole = None
+        first_mesh = whole.first_mesh if whole else None
+        doubts, average = review(model, physics, "use --solver round-wire", first_mesh, highest_hz)
+        doubts += _wave_warnings(points)
         doubts += dict.fromkeys(text for simulation in simulations for text in result_warnings(simulation))
         if out and deck.changes_model:
             doubts.append(f"{FIRST_MODEL_ONLY} in the files")
@@ -66,7 +68,12 @@ def simulate_deck(
 
         files = None
         if out:
-            files = _write_files(model, refine, physics, path, out, [*deck.notes, *doubts])
+            if not model.sources:
+                raise InputError(f"{path}: --out needs a deck with a source")
+            from fitness.problems.simulate.files import write_deck_files  # plotting is slow to load
+
+            ports = whole or solve_ports(model, refine, physics)
+            files = write_deck_files(ports, path.stem, out, [*deck.notes, *doubts])
     return SimulatedDeck(
         solver=physics,
         reference_ohm=model.reference_ohm,
@@ -96,7 +103,7 @@ def _solve(
     for run_number, run in enumerate(deck.runs, 1):
         solved: Iterator[TransmitPoint | ReceivePoint]
         if run.model.waves and not run.model.sources:
-            solved = received(run, refine or _REFINE_FOR_WAVES, run_number, physics)
+            solved = received(run, refine, run_number, physics)
         else:
             simulations.append(solve_ports(run.model, refine, physics))
             solved = transmitted(run, simulations[-1], run_number)
@@ -119,11 +126,9 @@ def _request_warnings(deck: Deck, first_model: WireModel) -> list[str]:
     return found
 
 
-def _write_files(
-    model: WireModel, refine: int | None, physics: Physics, path: Path, out: Path, remarks: list[str]
-) -> list[str]:
-    if not model.sources:
-        raise InputError(f"{path}: --out needs a deck with a source")
-    from fitness.problems.simulate.files import write_deck_files  # plotting is slow to load
-
-    return write_deck_files(solve_ports(model, refine, physics), path.stem, out, remarks)
+def _wave_warnings(points: list[TransmitPoint | ReceivePoint]) -> list[str]:
+    errors = [point.current_error for point in points if isinstance(point, ReceivePoint) and point.current_error]
+    if max(errors, default=0) <= SETTLED_SHARE:
+        return []
+    doubt = "their error is not known" if max(errors) == math.inf else f"they may be out by {100 * max(errors):.0f} %"
+    return [f"the currents that a wave induces have not converged on the finest mesh that could be solved: {doubt}"]

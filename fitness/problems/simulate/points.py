@@ -1,19 +1,34 @@
 """Solving one run of a deck: driven by its sources, or lit by its plane waves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from antennas.formats.nec.reader import Run
 from antennas.model import PlaneWave, WireModel
 from fitness.reports.simulate import LoadCurrent, NearFieldValues, ReceivePoint, SourceImpedance, TransmitPoint
-from fitness.solvers.wire.convergence import settle
+from fitness.solvers.wire.convergence import FINEST, MOST_UNKNOWNS, SETTLED_SHARE, settle
 from fitness.solvers.wire.physics import THIN_WIRE, Physics
 from fitness.solvers.wire.simulation import Simulation, simulate_on_mesh
 from fitness.solvers.wire.solution import Directions, Solution, gain_dbi
 from fitness.solvers.wire.solver import Solver, longest_element_m
+
+
+class _Induced(NamedTuple):
+    """What a model's waves induce on one mesh."""
+
+    solutions: list[Solution]  # one for each wave
+    element_segments: np.ndarray  # the model's segment for each element of the mesh
+    error: float | None = None  # as a share of the strongest current
+
+    @property
+    def strengths(self) -> np.ndarray:
+        """The root of ∫|I|² dl for each wave."""
+        lengths_m = np.linalg.norm(self.solutions[0].vectors_m, axis=1)
+        return np.sqrt([lengths_m @ np.abs(solution.currents_a) ** 2 for solution in self.solutions])
 
 
 def solve_ports(model: WireModel, refine: int | None, physics: Physics = THIN_WIRE) -> Simulation:
@@ -56,23 +71,43 @@ def transmitted(run: Run, simulation: Simulation, run_number: int = 1) -> Iterat
         )
 
 
-def received(run: Run, refine: int, run_number: int, physics: Physics) -> Iterator[ReceivePoint]:
-    """A point for each frequency and each plane wave."""
+def received(run: Run, refine: int | None, run_number: int, physics: Physics) -> Iterator[ReceivePoint]:
+    """A point for each frequency and each plane wave. With no `refine`, the mesh is refined until currents settle."""
     model = run.model
     directions = _directions(run)
     for frequency_hz in model.frequencies_hz:
-        solver = Solver(model, longest_element_m(frequency_hz), refine, physics=physics)
-        _, _, solutions = solver.receive(frequency_hz, model.waves)
-        for wave, solution in zip(model.waves, solutions, strict=True):
+        on_mesh = partial(_induced, model, frequency_hz, physics)
+        induced = on_mesh(refine) if refine else _settle_induced(on_mesh)
+        for wave, solution in zip(model.waves, induced.solutions, strict=True):
             yield ReceivePoint(
                 frequency_hz=frequency_hz,
                 wave=wave,
-                loads=_load_currents(model, solution, solver.structure.mesh.owners),
+                loads=_load_currents(model, solution, induced.element_segments),
+                current_error=induced.error,
                 absorbed_w=solution.lost_power_w,
                 max_cross_section_m2=_max_cross_section_m2(solution, wave, directions),
                 near_fields=_near_fields(run, solution),
                 run=run_number,
             )
+
+
+def _induced(model: WireModel, frequency_hz: float, physics: Physics, refine: int) -> _Induced:
+    solver = Solver(model, longest_element_m(frequency_hz), refine, physics=physics)
+    return _Induced(solver.receive(frequency_hz, model.waves).solutions, solver.structure.mesh.owners)
+
+
+def _settle_induced(on_mesh: Callable[[int], _Induced]) -> _Induced:
+    """The error is the last change in the root of ∫|I|² dl, which a resonance that moves shows first."""
+    refine = 1
+    latest = on_mesh(refine)._replace(error=np.inf)
+    while refine < FINEST and 2 * len(latest.element_segments) <= MOST_UNKNOWNS:
+        refine *= 2
+        finer = on_mesh(refine)
+        error = float(np.abs(finer.strengths - latest.strengths).max() / (finer.strengths.max() + 1e-300))
+        latest = finer._replace(error=error)
+        if error <= SETTLED_SHARE / 2:  # powers change twice as much
+            break
+    return latest
 
 
 def _directions(run: Run) -> Directions | None:

@@ -15,10 +15,10 @@ from fitness.solvers.wire.simulation import Simulation
 SETTLED_SHARE = 0.03  # of |Z|
 SETTLED_OHM = 1.0
 _MARGIN = 0.7  # refining goes on until the change is this share of what counts as settled
-_FINEST = 16
+FINEST = 16
 _LEAST_RATIO = 0.4  # of one change to the one before
 _MOST_RATIO = 0.7
-_MOST_UNKNOWNS = 4000  # in one block: a few seconds for each frequency
+MOST_UNKNOWNS = 4000  # in one block: a few seconds for each frequency
 
 
 def settle(on_mesh: Callable[..., Simulation]) -> Simulation:
@@ -26,9 +26,9 @@ def settle(on_mesh: Callable[..., Simulation]) -> Simulation:
 
     Its error is infinite if not even a second mesh is.
     """
-    latest = on_mesh(refine=1)
+    first = latest = on_mesh(refine=1)
     error_ohm = change_ohm = np.full(latest.y.shape[:2], np.inf)
-    while latest.refine < _FINEST and 2 * _unknowns(latest) <= _MOST_UNKNOWNS:
+    while latest.refine < FINEST and 2 * _unknowns(latest) <= MOST_UNKNOWNS:
         try:
             finer = on_mesh(refine=2 * latest.refine)
         except ModelError:  # it is too large, or its elements are too short for the frequency
@@ -44,7 +44,7 @@ def settle(on_mesh: Callable[..., Simulation]) -> Simulation:
         latest = finer
         if (error_ohm <= _MARGIN * allowed_error_ohm(latest)).all():
             break
-    return replace(latest, impedance_error_ohm=error_ohm)
+    return replace(latest, impedance_error_ohm=error_ohm, first_mesh=first)
 
 
 def allowed_error_ohm(simulation: Simulation) -> np.ndarray:

@@ -56,6 +56,7 @@ class Simulation:
     solver_at: Callable[[float], Solver] = field(repr=False)  # the solver with the mesh for a frequency
     refine: int = 1
     impedance_error_ohm: np.ndarray | None = None
+    first_mesh: Simulation | None = field(default=None, repr=False)  # with a `refine` of 1, if that was solved too
     find_doubts: Callable[[], Sequence[str]] = field(default=tuple, repr=False)
 
     @cached_property

@@ -1,6 +1,7 @@
 """The currents on a driven model at one frequency, and the fields and powers that follow from them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -150,17 +151,11 @@ class Solution:
         spare = _SPARE_POINTS
         if self._ground:
             size_m += 2 * self.positions_m[:, Z].max()  # the image radiates too
-            spare = _SPARE_POINTS_OVER_GROUND
+            spare = _SPARE_POINTS if self._ground.kind == "perfect" else _SPARE_POINTS_OVER_GROUND
         order = min(int(_POINTS_PER_RADIAN * wavenumber(self.frequency_hz) * size_m) + spare, _MOST_POINTS)
-        cosines, weights = np.polynomial.legendre.leggauss(order)
-        if self._ground:
-            cosines = (cosines + 1) / 2
-            weights = weights / 2
-        theta_deg = np.degrees(np.arccos(cosines))
-        phi_deg = np.arange(2 * order) * 180 / order
-        field = self.far_field(theta_deg[:, None], phi_deg)
-        around_each_cone = (np.abs(field) ** 2).sum(axis=(1, 2))
-        return float(weights @ around_each_cone * np.pi / order / (2 * ETA_0))
+        directions, weights = _sky(order, half=self._ground is not None)
+        field = self._far_field(directions).view(float)
+        return float(weights @ np.vecdot(field, field).sum(axis=1) / (2 * ETA_0))
 
     def _far_field(self, directions: Directions) -> np.ndarray:
         k = wavenumber(self.frequency_hz)
@@ -192,6 +187,18 @@ class Solution:
         electric = _weigh(image[ELECTRIC], normals, in_plane=vertical, across=horizontal)
         magnetic = _weigh(image[MAGNETIC], normals, in_plane=horizontal, across=vertical)
         return np.array([electric, magnetic])
+
+
+@lru_cache(maxsize=32)
+def _sky(order: int, half: bool) -> tuple[Directions, np.ndarray]:
+    """A Gauss rule in θ by an even one in φ, with the solid angle (order,) of a direction on each cone."""
+    cosines, weights = np.polynomial.legendre.leggauss(order)
+    if half:
+        cosines = (cosines + 1) / 2
+        weights = weights / 2
+    theta_deg = np.degrees(np.arccos(cosines))
+    phi_deg = np.arange(2 * order) * 180 / order
+    return Directions(theta_deg[:, None], phi_deg), weights * np.pi / order
 
 
 def gain_dbi(solution: Solution, directions: Directions) -> np.ndarray:
