@@ -17,10 +17,12 @@ from fitness.solvers.wire.skin import Metal, surface_impedances
 from fitness.solvers.wire.tubes import shapes
 from fitness.solvers.wire.tubes.basis import Functions, Orbits
 
-# Below this skin depth, in radii, eddies flow as on a perfect conductor, and their loss is off by less than 1 %.
-_THIN_SKIN = 0.004
+# Below this skin depth, in radii, eddies are those of a perfect conductor and one correction. Real matrices serve for
+# all frequencies, and the loss is off by less than 0.5 %.
+_THIN_SKIN = 0.02
 # Below this one they change so little that those of a nearby frequency serve: the impedance is stationary in them.
 _STEADY_SKIN = 0.1
+_NO_SOLUTION = "the round-wire equations have no solution: look for wires that cut into each other"
 
 
 class Losses:
@@ -48,6 +50,12 @@ class Losses:
     def deepest_skin(self, frequency_hz: float) -> float:
         """In radii."""
         return max([metal.skin_depth_in_radii(frequency_hz) for metal in self.overlaps], default=0.0)
+
+    def by_harmonic(self, metal: Metal) -> list[sparse.csr_array]:
+        """Its overlaps, shared out by the harmonics of the shapes on either side."""
+        overlaps = self.overlaps[metal]
+        halves = [sparse.diags_array((self._harmonics == m) / 2) for m in range(self._highest + 1)]
+        return [half @ overlaps + overlaps @ half for half in halves]
 
     def impedance(self, frequency_hz: float) -> sparse.csr_array:
         """Between all shapes, in ohms."""
@@ -77,7 +85,8 @@ class _IdealEddies(NamedTuple):
     """For the through functions, with the eddies of a perfect conductor."""
 
     inductance: np.ndarray  # ∬ J·J′/R
-    overlaps: dict[Metal, np.ndarray]  # ∫ J·J′ dS on each metal
+    overlaps: dict[Metal, np.ndarray]  # ∫ J·J′ dS on each metal, for each harmonic along a first axis
+    giving_way: dict[Metal, np.ndarray]  # Oᵀ L⁻¹ O over the eddies, where O are their overlaps with those currents
     moments: np.ndarray
 
 
@@ -114,8 +123,11 @@ class BlockStatics:
         if skin < _THIN_SKIN:
             ideal = self._ideal_eddies
             z = _per_metre(frequency_hz) * ideal.inductance
-            for metal, overlap in ideal.overlaps.items():
-                z += surface_impedances(metal, frequency_hz, 0)[0] * overlap
+            for metal, overlaps in ideal.overlaps.items():
+                surface_ohm = surface_impedances(metal, frequency_hz, len(overlaps) - 1)
+                for of_harmonic, overlap in zip(surface_ohm, overlaps, strict=True):
+                    z += of_harmonic * overlap
+                z -= surface_ohm[1] ** 2 / _per_metre(frequency_hz) * ideal.giving_way[metal]
             return Magnetic(z, ideal.moments)
         eddies = self._eddies(2.0 ** round(math.log2(frequency_hz)) if skin < _STEADY_SKIN else frequency_hz)
         in_metal = eddies.settled.T @ (self._of_metal(frequency_hz) @ eddies.settled)
@@ -139,16 +151,32 @@ class BlockStatics:
     @cached_property
     def _ideal_eddies(self) -> _IdealEddies:
         kept = self.through.shape[1]
-        settled = _settled(self._currents.matrix, kept)
+        matrix = self._currents.matrix
+        lower = _cholesky(matrix[kept:, kept:])
+        half_way = linalg.solve_triangular(lower, matrix[kept:, :kept], lower=True, check_finite=False)
+        eddies = -linalg.solve_triangular(lower, half_way, lower=True, trans="T", check_finite=False)
+        settled = np.vstack([np.eye(kept), eddies])
         overlaps = {}
-        for metal, of_shapes in self._losses.overlaps.items():
-            overlaps[metal] = settled.T @ (self._weights.T @ of_shapes @ self._weights @ settled)
-        return _IdealEddies(self._currents.matrix[:kept] @ settled, overlaps, self._currents.moments @ settled)
+        giving_way = {}
+        for metal in self._losses.overlaps:
+            by_harmonic = [self._weights.T @ part @ self._weights @ settled for part in self._losses.by_harmonic(metal)]
+            overlaps[metal] = np.array([own[:kept] + eddies.T @ own[kept:] for own in by_harmonic])
+            pushed = linalg.solve_triangular(lower, np.sum(by_harmonic, axis=0)[kept:], lower=True, check_finite=False)
+            giving_way[metal] = pushed.T @ pushed
+        inductance = matrix[:kept, :kept] - half_way.T @ half_way
+        return _IdealEddies(inductance, overlaps, giving_way, self._currents.moments @ settled)
 
 
 def _per_metre(frequency_hz: float) -> complex:
     """jωμ₀/4π, in Ω/m."""
     return 0.5j * frequency_hz * MU_0
+
+
+def _cholesky(matrix: np.ndarray) -> np.ndarray:
+    try:
+        return linalg.cholesky(matrix, lower=True, check_finite=False)
+    except linalg.LinAlgError:
+        raise ModelError(_NO_SOLUTION) from None
 
 
 def _settled(matrix: np.ndarray, kept: int) -> np.ndarray:
@@ -160,7 +188,7 @@ def _settled(matrix: np.ndarray, kept: int) -> np.ndarray:
         if np.iscomplexobj(matrix):
             response = linalg.lu_solve(linalg.lu_factor(rest, check_finite=False), matrix[kept:, :kept])
         else:
-            response = linalg.cho_solve(linalg.cho_factor(rest, check_finite=False), matrix[kept:, :kept])
+            response = linalg.cho_solve((_cholesky(rest), True), matrix[kept:, :kept], check_finite=False)
     except linalg.LinAlgError:
-        raise ModelError("the round-wire equations have no solution: look for wires that cut into each other") from None
+        raise ModelError(_NO_SOLUTION) from None
     return np.vstack([np.eye(kept), -response])
