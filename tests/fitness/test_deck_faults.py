@@ -187,3 +187,20 @@ def test_currents_under_a_wave_come_with_their_error(gso_command, tmp_path):
     assert fine["current_error"] is None
     assert 0 < default["current_error"] < 0.015
     assert default["absorbed_w"] == pytest.approx(fine["absorbed_w"], rel=2 * default["current_error"])
+
+
+def test_a_dipole_a_hundred_wavelengths_above_soil_is_as_in_free_space():
+    wire = "GW 1 9 0 -.24 100 0 .24 100 .001\nGE 0\nEX 0 1 5 0 1\nFR 0 1 0 0 300\n"
+    free, high = [
+        fitness.simulate(parse_nec(wire + ground), refine=2).z.item() for ground in ("", "GN 2 0 0 0 4 .003\n")
+    ]
+    # Its image is 200 wavelengths away, with a coupling of 120/(kd) ohms times the soil's reflection of a third.
+    assert abs(high - free) == pytest.approx(120 / (400 * np.pi) / 3, rel=0.15)
+
+
+def test_near_fields_below_the_ground_do_not_cost_the_impedance(gso_command, tmp_path):
+    deck = "GW 1 9 0 -.24 1 0 .24 1 .001\nGE 0\nGN 1\nEX 0 1 5 0 1\nFR 0 1 0 0 300\nNE 0 1 1 3 1 0 -.5 0 0 1\n"
+    (tmp_path / "a.nec").write_text(deck)
+    result = gso_command.json("simulate", "a.nec")
+    assert result["points"][0]["near_fields"][0]["points_m"] == [[1, 0, 0.5], [1, 0, 1.5]]
+    assert "those points are left out" in result["warnings"][0]

@@ -120,6 +120,8 @@ def _request_warnings(deck: Deck, first_model: WireModel) -> list[str]:
         found.append(
             "the deck has both sources and plane waves; as in NEC they are not combined, and the sources are used"
         )
+    if any(run.model.ground and (field.points_m[:, 2] < 0).any() for run in deck.runs for field in run.near_fields):
+        found.append("near fields below the ground cannot be computed, so those points are left out")
     over_real_ground = first_model.ground is not None and first_model.ground.kind != "perfect"
     if over_real_ground and any(run.near_fields for run in deck.runs):
         found.append("near fields over real ground use one weighted image, and are rough close to the ground")

@@ -148,9 +148,12 @@ def _near_fields(run: Run, solution: Solution) -> list[NearFieldValues] | None:
         return None
     fields = []
     for request in run.near_fields:
-        electric, magnetic = solution.near_field(request.points_m)
+        points_m = request.points_m[request.points_m[:, 2] >= 0] if solution.over_ground else request.points_m
+        if not len(points_m):
+            continue
+        electric, magnetic = solution.near_field(points_m)
         if request.magnetic:
-            fields.append(NearFieldValues(points_m=request.points_m, h_a_per_m=magnetic))
+            fields.append(NearFieldValues(points_m=points_m, h_a_per_m=magnetic))
         else:
-            fields.append(NearFieldValues(points_m=request.points_m, e_v_per_m=electric))
+            fields.append(NearFieldValues(points_m=points_m, e_v_per_m=electric))
     return fields

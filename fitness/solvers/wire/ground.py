@@ -152,6 +152,8 @@ class GroundTerms:
             lowest = 2.0 ** math.floor(math.log2(max(self._lowest_m, finest)))
             widest, highest = [2.0 ** math.ceil(math.log2(span_m)) for span_m in _spans_m(self._elements, k)]
             highest = max(highest, lowest)
+            if k * self._lowest_m > _FAR_APART:  # so high up that every ray is beyond the least of tables
+                widest = lowest = highest = 2.0 ** math.floor(math.log2(1 / k))
             table = sommerfeld.table(epsilon, k, widest, lowest, highest)
         surface = fresnel.Surface(
             impedance=epsilon**-0.5,
