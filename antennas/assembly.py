@@ -8,6 +8,9 @@ import numpy as np
 from antennas import bends
 from antennas.model import ModelError
 from antennas.outline import Outline
+from antennas.wiring import GAP_EDGES, NO_GAP, LoopWires, wire_loops
+
+UPRIGHT = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0]])  # a monopole's pose, which turns y into z
 
 
 @dataclass(eq=False, slots=True)
@@ -36,13 +39,23 @@ class Assembly:
         """The number of gaps in all."""
         return len(self.outlines) * (2 if self.opposite_gaps else 1)
 
+    @property
+    def grounded(self) -> bool:
+        """Whether it stands on a perfect ground at z = 0."""
+        return self.outlines[0].grounded
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is in free space, and each outline is a single wire."""
+        return not any(outline.grounded or outline.feeder for outline in self.outlines)
+
     def placed(self, poses: np.ndarray) -> "Assembly":
         """The same outlines somewhere else."""
         return replace(self, poses=poses)
 
     def alone(self, outline: Outline) -> "Assembly":
         """One outline by itself, at the origin."""
-        return replace(self, outlines=[outline], poses=np.eye(3, 4)[None])
+        return replace(self, outlines=[outline], poses=(UPRIGHT if outline.grounded else np.eye(3, 4))[None])
 
     def bent(self, most_turn: float = bends.BUILT_TURN) -> "Assembly":
         """The paths that the wire really takes, which turn by at most `most_turn` radians at any point of a bend."""
@@ -52,6 +65,28 @@ class Assembly:
         paths = {outline: bends.bent(outline, bending, self.opposite_gaps, most_turn) for outline in set(self.outlines)}
         outlines = [paths[outline] for outline in self.outlines]
         return Assembly(outlines, self.poses, self.radius_m, self.gap_m, self.opposite_gaps)
+
+    def wires(self, step_m: float) -> LoopWires:
+        """As straight wires, with segments about `step_m` long. Corners stay as they are."""
+        points = []
+        rows = []
+        poses = []
+        first = 0
+        for outline, pose in zip(self.outlines, self.poses, strict=True):
+            feed, *opposite = self.gap_edges(outline)
+            gaps = [(NO_GAP if outline.feeder else feed, *opposite)]
+            if outline.feeder:
+                gaps.append((outline.feeder.feed, *[NO_GAP] * len(opposite)))
+            for wire, edges in zip(outline.wires, gaps, strict=True):
+                points.append(wire.points)
+                poses.append(pose)
+                rows.append((first, first + len(wire.points), *edges))
+                first += len(wire.points)
+        table = np.array(rows, np.int64)
+        wires = wire_loops(np.concatenate(points), table, np.array(poses), self.gap_m, step_m)
+        # Each column has one gap for each outline, whichever of its wires that is in.
+        columns = zip(wires.gaps.reshape(len(table), -1).T, table[:, GAP_EDGES:].T, strict=True)
+        return wires._replace(gaps=np.column_stack([gaps[edges != NO_GAP] for gaps, edges in columns]).ravel())
 
     def gap_edges(self, outline: Outline) -> tuple[int, ...]:
         """The edges of one of the outlines that have a gap."""

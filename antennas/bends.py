@@ -13,11 +13,11 @@ import numpy as np
 from antennas.jit import inner, kernel
 from antennas.outline import TIGHTEST, Outline
 from antennas.vectors import Vector, dot, plus, scaled
-from antennas.wiring import SHARED_EDGE
+from antennas.wiring import NO_GAP, SHARED_EDGE
 
 # The most that a path turns at one point of a bend, in radians.
 BUILT_TURN = math.radians(18)  # for all that is verified, drawn or built
-SEARCH_TURN = math.radians(45)
+SEARCH_TURN = math.radians(60)
 _UNTIE = 1e-6  # so that a right angle is never one turn too many, nor an exact fit too short
 
 
@@ -45,14 +45,16 @@ class BendPlan(NamedTuple):
 
 def plan(outline: Outline, bending: Bending, with_part: bool) -> BendPlan:
     """The bends and gaps that fit `outline`. It has a gap at its feed, and if `with_part` in its opposite edge too."""
-    return _plan(outline.points, outline.feed, outline.opposite if with_part else outline.feed, bending)
+    feed = NO_GAP if outline.feeder else outline.feed
+    return _plan(outline.points, feed, outline.opposite if with_part else feed, bending)
 
 
 def bent(outline: Outline, bending: Bending, with_part: bool, most_turn: float = BUILT_TURN) -> Outline:
     """The path of the real wire. Its `feed` edge is the gap itself, and so is its `opposite` edge if `with_part`."""
     radii_m, gaps_m, _ = plan(outline, bending, with_part)
     points, new_edges = rounded(outline.points, radii_m, gaps_m, most_turn)
-    return Outline(points, int(new_edges[outline.feed]), int(new_edges[outline.opposite]))
+    feeder = bent(outline.feeder, bending, False, most_turn) if outline.feeder else None
+    return Outline(points, int(new_edges[outline.feed]), int(new_edges[outline.opposite]), feeder, outline.grounded)
 
 
 def turns(points: np.ndarray) -> np.ndarray:

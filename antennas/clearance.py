@@ -13,7 +13,7 @@ _POINTS_AT_ONCE = 200
 def shortfall_m(outline: Outline, limits: Limits) -> float:
     """By how much the outline misses its limits; zero if it is feasible."""
     too_close = limits.least_gap_m - least_gap_m(outline, limits.radius_m)
-    too_large = outline.size_m - limits.envelope_m * (1 + _ROUNDING)
+    too_large = float((outline.sides_m - np.multiply(limits.sides_m, 1 + _ROUNDING)).max())
     return max(too_close, 0.0) + max(too_large, 0.0)
 
 
@@ -23,10 +23,32 @@ def least_gap_m(outline: Outline, radius_m: float) -> float:
     If a flat outline crosses itself, the gap is minus a diameter for each piece into which the crossings cut it.
     That leads a search towards fewer crossings.
     """
-    is_flat = not outline.points[:, 2].any()
-    if not is_flat:
-        return _least_distance_in_space(outline.points) - 2 * radius_m
-    line = shapely.linestrings(outline.points[:, :2])
+    if outline.grounded:
+        above_ground_m = outline.points[2:, 1].min() - radius_m
+        return min(_own_gap_m(np.delete(outline.points, 1, axis=0), radius_m), float(above_ground_m))
+    gap_m = _own_gap_m(outline.points, radius_m)
+    if outline.feeder:
+        gap_m = min(gap_m, _own_gap_m(outline.feeder.points, radius_m), _to_feeder_m(outline) - 2 * radius_m)
+    return gap_m
+
+
+def _to_feeder_m(outline: Outline) -> float:
+    """A T-match's legs are joined to the edges on either side of the feed's, so those do not count against them."""
+    assert outline.feeder is not None
+    main = outline.points[:, :2]
+    feeder = outline.feeder.points[:, :2]
+    if outline.feeder.closed:
+        return float(shapely.distance(shapely.linestrings(main), shapely.linestrings(feeder)))
+    edges = np.stack([main[:-1], main[1:]], axis=1)
+    apart = np.delete(edges, np.arange(outline.feed - 1, outline.feed + 2) % len(edges), axis=0)
+    bar_m = shapely.distance(shapely.linestrings(main), shapely.linestrings(feeder[1:-1]))
+    return float(shapely.distance(shapely.linestrings(apart), shapely.linestrings(feeder)).min(initial=bar_m))
+
+
+def _own_gap_m(points: np.ndarray, radius_m: float) -> float:
+    if points[:, 2].any():
+        return _least_distance_in_space(points) - 2 * radius_m
+    line = shapely.linestrings(points[:, :2])
     if not shapely.is_simple(line):
         pieces = shapely.get_num_geometries(shapely.node(line))
         return -2 * radius_m * float(pieces)

@@ -1,5 +1,6 @@
 """A wire's centre line, and the limits within which it must stay."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,12 +21,23 @@ class Limits:
         radius_m: The wire's radius.
         least_gap_m: The least air between edges that share no corner.
         feed_gap_m: The width of the feed, and of a part's gap.
+        rectangle_m: For an envelope that is not square, its width and height. `envelope_m` is then the lesser.
+        grounded: Whether the shape is to be a monopole, which stands on a ground plane along the line y = 0.
+        least_size_m: The least size that a run file asks for, if it gives one.
     """
 
     envelope_m: float
     radius_m: float
     least_gap_m: float
     feed_gap_m: float
+    rectangle_m: tuple[float, float] | None = None
+    grounded: bool = False
+    least_size_m: float = math.inf
+
+    @property
+    def sides_m(self) -> tuple[float, float]:
+        """The envelope's width along x, and its height along y."""
+        return self.rectangle_m or (self.envelope_m, self.envelope_m)
 
     @property
     def pitch_m(self) -> float:
@@ -43,7 +55,7 @@ class Limits:
                 f"the envelope of {self.envelope_m * 1e3:g} mm is too small: {shape} needs "
                 f"{needed_m * 1e3:.1f} mm with this wire radius and least gap"
             )
-        return max(needed_m, self.envelope_m / 3)
+        return max(needed_m, min(self.envelope_m / 3, self.least_size_m))
 
 
 @dataclass(eq=False, slots=True)
@@ -53,12 +65,17 @@ class Outline:
     Attributes:
         points: The corners in metres, with shape (corners, 3). A closed loop repeats its first point at the end.
         feed: The edge in whose middle the feed is.
-        opposite: The edge half way round from the feed, where a part or a split can go.
+        opposite: The edge half way round from the feed, where a part or a split can go. It is `feed` if there is none.
+        feeder: A second wire that carries the feed instead: a T-match, whose ends are those of the edge `feed`, or a
+            closed coupling loop beside that edge.
+        grounded: Whether it starts on a ground plane, at y = 0, with the feed's gap as its first edge.
     """
 
     points: np.ndarray
     feed: int
     opposite: int
+    feeder: "Outline | None" = None
+    grounded: bool = False
 
     def __post_init__(self) -> None:
         # Compiled code trusts the layout and the two edge numbers.
@@ -80,6 +97,21 @@ class Outline:
         opposite = (feed + len(corners) // 2) % len(corners)
         return cls(points, feed, opposite)
 
+    @classmethod
+    def along(cls, corners_m: ArrayLike, feed: int = 0) -> "Outline":
+        """The flat, open wire along `corners_m`, which are complex numbers x + jy, fed in the edge `feed`."""
+        return cls(cls.through(corners_m).points[:-1], feed, opposite=feed)
+
+    @property
+    def corners_m(self) -> np.ndarray:
+        """`points` as complex numbers x + jy."""
+        return self.points[:, 0] + 1j * self.points[:, 1]
+
+    @property
+    def wires(self) -> list["Outline"]:
+        """This one, and its feeder if it has one."""
+        return [self, self.feeder] if self.feeder else [self]
+
     @property
     def closed(self) -> bool:
         """Whether the wire ends where it began."""
@@ -96,6 +128,12 @@ class Outline:
         return float(self.edge_lengths_m.sum())
 
     @property
+    def sides_m(self) -> np.ndarray:
+        """The width along x and the height along y of the centre line, with its feeder."""
+        points = np.vstack([self.points, self.feeder.points]) if self.feeder else self.points
+        return np.ptp(points[:, :2], axis=0)
+
+    @property
     def size_m(self) -> float:
         """The side of the smallest square, along x and y, that holds the centre line."""
-        return float(np.ptp(self.points[:, :2], axis=0).max())
+        return float(self.sides_m.max())

@@ -15,6 +15,7 @@ SHARED_EDGE = 3.0  # in gap widths: a shorter edge is all gap
 FIRST_POINT = 0
 STOP_POINT = 1  # the one after its last
 GAP_EDGES = 2  # from here on, a column for each gap: the edge that carries it, counted within the loop
+NO_GAP = -1  # in place of an edge
 
 _SHIFT = 3  # the column of a pose that follows its rotation
 _ROUNDING = 0.50137  # not one half: round lengths would tie, and mirror images could then differ

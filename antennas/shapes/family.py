@@ -1,7 +1,7 @@
 """`Family`: a map from a few numbers to a wire's centre line."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
@@ -19,12 +19,18 @@ class Dimension:
         low: Its least value.
         high: Its greatest value.
         unit: "m" for a length, or "" for a plain number, such as a share of the room available.
+        whole: Whether it takes whole numbers only.
+        usual: A value that it keeps unless a run file gives another or a range; by default it is searched.
+        turn: In a family that has a `plainest`, those with lower turns get the room first.
     """
 
     name: str
     low: float = 0.0
     high: float = 1.0
     unit: Literal["", "m"] = ""
+    whole: bool = False
+    usual: float | None = None
+    turn: int = 0
 
 
 @dataclass
@@ -49,7 +55,24 @@ class Family(ABC):
 
     @abstractmethod
     def outline(self, values: np.ndarray) -> Outline:
-        """The shape for one value of each dimension. It lies in the xy plane, with its feed towards −x."""
+        """The shape for one value of each dimension. It lies in the xy plane.
+
+        A loop has its feed towards −x. If `limits.grounded`, the wire starts at the origin and leaves it along +y.
+        """
+
+    def lengths_m(self, values: np.ndarray) -> Mapping[str, float]:
+        """What the dimensions that are shares of the room come to, by name. Each must grow with its own share.
+
+        Results show these lengths, and a run file can then fix such a dimension, or give its range, in millimetres.
+        """
+        return {}
+
+    def plainest(self, values: np.ndarray) -> np.ndarray | None:
+        """Other values, with the same whole numbers, whose outline is as clear of itself as any; or None.
+
+        A design whose wires come too close is drawn towards these until they do not, so that no sample is wasted.
+        """
+        return None
 
     @property
     def depth_m(self) -> float:

@@ -21,13 +21,19 @@ class FreeForm(Family):
         limits = self.limits
         needed_m = 1.5 * (self.bends + 1) * limits.pitch_m
         smallest_m = limits.smallest_size(needed_m, f"a free-form loop with {self.bends} bends a side")
-        self._sizes_m = (max(smallest_m, 0.6 * limits.envelope_m), limits.envelope_m)
+        self._sizes_m = (max(smallest_m, min(0.6 * limits.envelope_m, limits.least_size_m)), limits.envelope_m)
 
     def dimensions(self) -> list[Dimension]:
         dimensions = shares("size")
         for bend in range(1, self.bends + 1):
             dimensions += shares(f"bend_{bend}_angle", f"bend_{bend}_reach")
         return dimensions
+
+    def lengths_m(self, values: np.ndarray) -> dict[str, float]:
+        """A bend's reach is its distance from the centre."""
+        reaches_m = np.abs(self.outline(values).corners_m[1 : self.bends + 1]).tolist()
+        lengths_m = {f"bend_{bend}_reach": reach_m for bend, reach_m in enumerate(reaches_m, 1)}
+        return {"size": float(np.interp(values[0], (0, 1), self._sizes_m)), **lengths_m}
 
     def outline(self, values: np.ndarray) -> Outline:
         size_m = np.interp(values[0], (0, 1), self._sizes_m)

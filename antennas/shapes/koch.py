@@ -22,11 +22,21 @@ class Koch(Family):
         needed_m = 1.2 * limits.pitch_m * 3**self.order
         smallest_m = limits.smallest_size(needed_m, f"a Koch loop of order {self.order}")
         # At the very smallest sizes most bumps are too narrow, so the range starts higher where there is room.
-        comfortable_m = min(1.5 * needed_m, 0.9 * limits.envelope_m)
+        comfortable_m = min(1.5 * needed_m, 0.9 * limits.envelope_m, limits.least_size_m)
         self._sizes_m = (max(smallest_m, comfortable_m), limits.envelope_m)
 
     def dimensions(self) -> list[Dimension]:
         return level_dimensions(self.order)
+
+    def lengths_m(self, values: np.ndarray) -> dict[str, float]:
+        """Of the first bump of each level."""
+        outline = self.outline(values)
+        lengths_m = {"size": outline.size_m}
+        for level in range(1, self.order + 1):
+            _, begin, apex, end = outline.corners_m[:: 4 ** (self.order - level)][:4]
+            lengths_m[f"width_{level}"] = abs(end - begin)
+            lengths_m[f"depth_{level}"] = abs(apex - (begin + end) / 2)
+        return lengths_m
 
     def outline(self, values: np.ndarray) -> Outline:
         corners = UNIT_TRIANGLE

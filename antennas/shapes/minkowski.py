@@ -39,6 +39,17 @@ class Minkowski(Family):
     def dimensions(self) -> list[Dimension]:
         return level_dimensions(self.order)
 
+    def lengths_m(self, values: np.ndarray) -> dict[str, float]:
+        """Of the notches in which the feed lies."""
+        outline = self.outline(values)
+        lengths_m = {"size": outline.size_m}
+        for level in range(1, self.order + 1):
+            corners = outline.corners_m[:: _EDGES_PER_NOTCH ** (self.order - level)]
+            middle = _EDGES_PER_NOTCH**level // 2
+            lengths_m[f"width_{level}"] = abs(corners[middle + 1] - corners[middle])
+            lengths_m[f"depth_{level}"] = abs(corners[middle] - corners[middle - 1])
+        return lengths_m
+
     def outline(self, values: np.ndarray) -> Outline:
         size_m = float(np.interp(values[0], (0, 1), self._sizes_m))
         notches = values[1:]

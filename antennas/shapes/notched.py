@@ -48,6 +48,23 @@ class Notched(Family):
             dimensions += _notch_dimensions(end, count // 2)
         return dimensions + _notch_dimensions("side", self.side_notches)
 
+    def lengths_m(self, values: np.ndarray) -> dict[str, float]:
+        """An end's notch starts at a distance from the feed's axis, and a side's at one from the feed's end."""
+        points = self.outline(values).points
+        lower = points[1 : len(points) // 2 + 1]
+        half_m = float(np.abs(lower).max())
+        first_side = 2 * self.feed_notches + 1
+        first_opposite = first_side + 4 * self.side_notches + 1
+        ends = {"feed": lower[: first_side - 1], "opposite": lower[first_opposite:][::-1]}
+        lengths_m = {"size": 2 * half_m}
+        for end, corners in ends.items():
+            inwards = 1 if end == "feed" else -1
+            places = np.column_stack([-corners[:, 1], half_m + inwards * corners[:, 0]])
+            if len(places) % 4:
+                lengths_m |= {f"{end}_width": 2 * places[0, 0], f"{end}_depth": places[0, 1]}
+            lengths_m |= _notch_lengths_m(end, places[len(places) % 4 :])
+        return lengths_m | _notch_lengths_m("side", lower[first_side : first_opposite - 1, :2] + half_m)
+
     def outline(self, values: np.ndarray) -> Outline:
         values = np.ascontiguousarray(values)
         envelope_m = self.limits.envelope_m
@@ -69,6 +86,15 @@ def _notch_dimensions(side: str, count: int) -> list[Dimension]:
     for notch in range(1, count + 1):
         dimensions += shares(f"{side}_{notch}_start", f"{side}_{notch}_width", f"{side}_{notch}_depth")
     return dimensions
+
+
+def _notch_lengths_m(side: str, places: np.ndarray) -> dict[str, float]:
+    """`places` has a row for each of every notch's four corners: how far along the side it is, and how far in."""
+    lengths_m: dict[str, float] = {}
+    for notch, (_, (start, depth), (end, _), _) in enumerate(places.reshape(-1, 4, 2).tolist(), 1):
+        name = f"{side}_{notch}"
+        lengths_m |= {f"{name}_start": start, f"{name}_width": end - start, f"{name}_depth": depth}
+    return lengths_m
 
 
 @kernel

@@ -9,6 +9,11 @@ UNIT_SQUARE = np.array([-1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j]) / 2
 UNIT_TRIANGLE = np.exp(2j * np.pi * np.array([1, 2, 0]) / 3)
 
 
+def regular_polygon(sides: int) -> np.ndarray:
+    """Anticlockwise, with its first edge upright and towards −x."""
+    return -np.exp(2j * np.pi * (np.arange(sides) - 0.5) / sides)
+
+
 def edges_of(corners: np.ndarray) -> np.ndarray:
     """The step from each corner to the next."""
     return np.roll(corners, -1) - corners

@@ -28,12 +28,15 @@ class Spiral(Family):
     def dimensions(self) -> list[Dimension]:
         return shares("size", "spacing")
 
-    def outline(self, values: np.ndarray) -> Outline:
+    def lengths_m(self, values: np.ndarray) -> dict[str, float]:
         pitch = self.limits.pitch_m
-        half_size = np.interp(values[0], (0, 1), self._sizes_m) / 2
-        widest_spacing = (half_size - pitch) / self.turns
-        spacing = pitch + values[1] * (widest_spacing - pitch)
+        size = float(np.interp(values[0], (0, 1), self._sizes_m))
+        widest_spacing = (size / 2 - pitch) / self.turns
+        return {"size": size, "spacing": pitch + values[1] * (widest_spacing - pitch)}
 
+    def outline(self, values: np.ndarray) -> Outline:
+        size, spacing = self.lengths_m(values).values()
+        half_size = size / 2
         points = []
         for half_side in half_size - spacing * np.arange(self.turns):
             points.append((-half_side, -half_side, 0.0))

@@ -16,7 +16,7 @@ def split_open(loop: Outline, width: float, pitch_m: float) -> Outline:
     edge = corners[0] - corners[-1]
     length_m = float(np.linalg.norm(edge))
     if length_m < 3 * pitch_m:  # too short to leave stubs, so the whole edge goes
-        return Outline(corners, feed, opposite=feed)
+        return Outline(corners, feed, opposite=feed, feeder=loop.feeder)
     stub = edge / length_m * (pitch_m + (1 - width) * (length_m - 3 * pitch_m) / 2)
     points = np.vstack([corners[0] - stub, corners, corners[-1] + stub])
-    return Outline(points, feed + 1, opposite=feed + 1)
+    return Outline(points, feed + 1, opposite=feed + 1, feeder=loop.feeder)

@@ -23,6 +23,9 @@ class Square(Family):
     def dimensions(self) -> list[Dimension]:
         return shares("size")
 
+    def lengths_m(self, values: np.ndarray) -> dict[str, float]:
+        return {"size": float(np.interp(values[0], (0, 1), self._sizes_m))}
+
     def outline(self, values: np.ndarray) -> Outline:
         side_m = np.interp(values[0], (0, 1), self._sizes_m)
         return Outline.through(UNIT_SQUARE * side_m)

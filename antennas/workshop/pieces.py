@@ -13,6 +13,7 @@ from antennas.outline import Outline
 
 FEED = "feed"
 PART = "part"
+JOINT = "joint"  # where a closed loop with no gap is soldered
 _BEND_LIST_HEADER = [
     "piece",
     "point",
@@ -32,7 +33,7 @@ class Piece:
     """One unbroken length of wire. All lengths are in millimetres, along its centre line."""
 
     points: np.ndarray  # (points, 3) its ends, and the corners where the straights on either side of a bend would meet
-    names: list[str]  # for each point: FEED, PART, or a bend's number counted from the feed
+    names: list[str]  # for each point: FEED, PART, JOINT, or a bend's number counted from the feed
     radii: np.ndarray  # (points,) of each bend; 0 at an end or a mitre
 
     @property
@@ -82,11 +83,14 @@ class _NamedPoint(NamedTuple):
 
 
 def cut_into_pieces(outline: Outline, bending: bends.Bending, with_part: bool) -> list[Piece]:
-    """Leave out the wire at the feed gap, at the gap of a part opposite it, and at the split of an open outline."""
+    """Leave out the wire at the feed gap, at the gap of a part opposite it, and at the split of an open outline.
+
+    A feeder's pieces come last.
+    """
     points_mm = outline.points * 1e3
     plan = bends.plan(outline, bending, with_part)
     corners = len(points_mm) - 1 if outline.closed else len(points_mm)
-    gap_names = {outline.feed: FEED}
+    gap_names = {outline.feed: JOINT if outline.feeder else FEED}
     if with_part:
         gap_names[outline.opposite] = PART
 
@@ -104,7 +108,17 @@ def cut_into_pieces(outline: Outline, bending: bends.Bending, with_part: bool) -
         elif not outline.closed and edge == corners - 1:
             stretches.append([])
     # The first stretch lies before the feed and the last after it, and the walk between them has covered both.
-    return [_piece(stretch) for stretch in stretches[1:-1]]
+    stretches = [stretch for stretch in stretches[1:-1] if not _is_a_point(stretch)]
+    if not outline.feeder:
+        return [_piece(stretch) for stretch in stretches]
+    if len(stretches) > 1:  # then the wire is cut elsewhere, and needs no joint
+        stretches = [stretches[-1][:-1] + stretches[0][1:], *stretches[1:-1]]
+    return [*map(_piece, stretches), *cut_into_pieces(outline.feeder, bending, with_part=False)]
+
+
+def _is_a_point(stretch: list[_NamedPoint]) -> bool:
+    """As a monopole's is on the ground's side of its feed."""
+    return np.allclose([point.place for point in stretch], stretch[0].place, atol=1e-9)
 
 
 def _gap_ends(start: np.ndarray, end: np.ndarray, gap_mm: float) -> tuple[np.ndarray, np.ndarray]:

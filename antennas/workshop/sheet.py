@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from antennas.workshop.pieces import FEED, PART, Piece, Workpiece
+from antennas.workshop.pieces import FEED, JOINT, PART, Piece, Workpiece
 
 _MARGIN = 16.0
 _DIMENSION_CLEARANCE = 7.0  # from the wire's surface to a dimension line
@@ -22,7 +22,7 @@ _EDGE_TEXT_HEIGHT = 1.9
 _POINT_TEXT_HEIGHT = 1.5
 _VERTICAL_TICK = np.array([0, 1.5])
 _HORIZONTAL_TICK = np.array([1.5, 0])
-_INITIALS = {FEED: "F", PART: "P"}
+_INITIALS = {FEED: "F", PART: "P", JOINT: "J"}
 
 
 @dataclass(frozen=True)

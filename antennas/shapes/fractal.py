@@ -1,0 +1,104 @@
+"""A fractal whose generator evolves: every edge is replaced by the same few edges, level after level.
+
+                      2───3
+    ─────────  →  ──1        4──         The generator is its own mirror image, so vertices 1 and 2 settle it.
+
+A vertex's place is a share of the edge that is replaced: `along` it from its start, and its `depth` into the loop.
+
+Every side of a loop carries that curve, stretched across the side: its first level by the side's `scale`, and the
+finer ones by `detail`. Sides count from the feed's, and each is like its mirror image in the feed's axis. With all
+of these at 1, the loop is strictly self-similar.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from antennas.shapes.curve import Curve, in_unit_square
+from antennas.shapes.family import Dimension, whole_number
+from antennas.shapes.polygons import edges_of, regular_polygon
+
+_PLAY = 0.22  # of the edge: how far along it a vertex may be from its even place
+_ALONG = (0.04, 0.48)
+_DEPTH = (-0.3, 0.48)
+_SCALE = (0.4, 2.2)
+_DETAIL = (0.4, 1.5)
+_PLAIN_STRETCH = 0.4
+_PLAIN_SLOPES_DEG = (5, 15, 30, 45, 60, 75, 90, -15, -30, -45, -60)
+_PLAIN_HEADINGS = {2: (1,), 4: (0, 1), 6: (0, 1, 0.5), 8: (0, 1, 0, -1)}  # of the first half's edges, in slopes
+_MOST_EDGES = 1500
+
+
+@dataclass
+class Fractal(Curve):
+    """`sides` are those of the polygon that a loop begins as, and `vertices` those of the generator."""
+
+    name = "fractal"
+    sides: int = whole_number(4, least=3, most=12)
+    vertices: Literal[2, 4, 6, 8] = 4
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._plainest: dict[int, np.ndarray] = {}  # by order
+        self._unlike_sides = self.sides // 2 + 1 if self.form == "loop" else 0
+
+    def own_dimensions(self) -> list[Dimension]:
+        first_edges = self.sides if self.form == "loop" else 2
+        highest = max(order for order in (1, 2, 3) if first_edges * (self.vertices + 1) ** order <= _MOST_EDGES)
+        dimensions = [Dimension("order", 1, highest, whole=True, usual=2)]
+        for vertex in range(1, self.vertices // 2 + 1):
+            even = vertex / (self.vertices + 1)
+            least, most = np.clip([even - _PLAY, even + _PLAY], *_ALONG).tolist()
+            is_innermost = vertex == self.vertices // 2  # it settles the shortest edges of all
+            dimensions.append(Dimension(f"vertex_{vertex}_along", least, most, turn=-1 if is_innermost else 0))
+            # The first vertex usually stays on the edge: shoulders that leave it only give up room.
+            is_shoulder = vertex == 1 and self.vertices > 2
+            dimensions.append(Dimension(f"vertex_{vertex}_depth", *_DEPTH, usual=0.0 if is_shoulder else None))
+        if self.form != "loop":
+            return dimensions
+        scaled = range(1, self._unlike_sides + 1)
+        dimensions += [Dimension(f"side_{side}_scale", *_SCALE, turn=side) for side in scaled]
+        return [*dimensions, Dimension("detail", *_DETAIL, turn=self._unlike_sides + 1)]
+
+    def loop(self, own: np.ndarray) -> np.ndarray:
+        polygon = regular_polygon(self.sides)
+        scales = own[1 + self.vertices : -1]
+        curve, first_level = (corners[:-1] for corners in self._curves(own))
+        depths = np.outer(scales, first_level.imag) + own[-1] * (curve - first_level).imag
+        sides = np.arange(self.sides)
+        on_sides = curve.real + 1j * depths[np.minimum(sides, self.sides - sides)]
+        corners = polygon[:, None] + edges_of(polygon)[:, None] * on_sides
+        return np.roll(corners.ravel(), -(len(curve) // 2))
+
+    def arm(self, own: np.ndarray) -> np.ndarray:
+        curve, _ = self._curves(own)
+        return in_unit_square(curve)
+
+    def plainest_own(self, own: np.ndarray) -> np.ndarray:
+        order = int(own[0])
+        if order not in self._plainest:
+            self._plainest[order] = max((self._even(order, slope) for slope in _PLAIN_SLOPES_DEG), key=self.room_m)
+        return self._plainest[order]
+
+    def _even(self, order: int, slope_deg: float) -> np.ndarray:
+        """The generator whose edges are of one length, and slope by up to so much."""
+        slopes = np.radians(slope_deg) * np.array(_PLAIN_HEADINGS[self.vertices])
+        half = np.cumsum(np.exp(1j * slopes))
+        vertices = half / (2 * half[-1].real + 1)
+        stretches = [_PLAIN_STRETCH] * (self._unlike_sides + 1) if self.form == "loop" else []
+        return np.array([order, *np.column_stack([vertices.real, vertices.imag]).ravel(), *stretches])
+
+    def _curves(self, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The curve's corners from 0 to 1, and the point of its first level from which each of them has grown."""
+        half = own[1 : self.vertices + 1 : 2] + 1j * own[2 : self.vertices + 1 : 2]
+        generator = np.concatenate([[0], half, 1 - half[::-1].conj()])
+        curve = first_level = np.append(generator, 1)
+        for _ in range(int(own[0]) - 1):
+            curve = _replaced(curve, generator)
+            first_level = _replaced(first_level, generator.real)
+        return curve, first_level
+
+
+def _replaced(corners: np.ndarray, generator: np.ndarray) -> np.ndarray:
+    return np.append((corners[:-1, None] + np.diff(corners)[:, None] * generator).ravel(), corners[-1])
