@@ -10,11 +10,23 @@ The search calls this for hundreds of predicted designs at each step, so it is c
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from antennas.jit import helper, kernel
 from fitness.circuits.parts import OPPOSITE, SERIES, Parts
+
+
+class Driven(NamedTuple):
+    """The first axis of each array is that of the conditions. Voltages and currents are peak values."""
+
+    gap_currents_a: np.ndarray  # (conditions, gaps), complex
+    part_currents_a: np.ndarray  # (conditions, loops, parts), magnitudes
+    part_voltages_v: np.ndarray  # likewise
+    accepted_w: np.ndarray  # at the first port
+    at_feed_w: np.ndarray  # what its ladder leaves of that
+    in_wires_w: np.ndarray  # what all wires radiate or turn into heat
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +54,73 @@ class Terminations:
         """The same for one build in one placement, from its admittances `y` (frequencies, gaps, gaps)."""
         return self.scattering(packed_impedances(y)[None, None], values[None], frequencies_hz)[0, 0]
 
+    def drive(self, z: np.ndarray, values: np.ndarray, frequencies_hz: np.ndarray) -> Driven:
+        """With one watt available at the first port.
+
+        `z` (conditions, gaps, gaps) are the bare impedances at `frequencies_hz` (conditions,), and `values` are the
+        parts' (loops, parts). There may be fewer loops than ports.
+        """
+        loops = len(values)
+        feeds = np.arange(loops) * (z.shape[1] // loops)
+        references_ohm = self.references_ohm[:loops]
+        impedances = self.parts.impedances(values, frequencies_hz).transpose(2, 1, 0)  # (parts, conditions, loops)
+
+        # Each ladder, from its port inwards, leaves a source of `source_v` behind `behind_ohm` at the feed.
+        source_v = np.zeros((len(z), loops), complex)
+        source_v[:, 0] = np.sqrt(8 * references_ohm[0].real)
+        behind_ohm = np.tile(references_ohm, (len(z), 1))
+        loaded = z.copy()
+        for place, impedance in zip(self.parts.places[::-1], impedances[::-1], strict=True):
+            if place == OPPOSITE:
+                loaded[:, feeds + 1, feeds + 1] += impedance
+            elif place == SERIES:
+                behind_ohm = behind_ohm + impedance
+            else:
+                divider = impedance / (impedance + behind_ohm)
+                source_v = source_v * divider
+                behind_ohm = behind_ohm * divider
+        loaded[:, feeds, feeds] += behind_ohm
+        sources_v = np.zeros((*z.shape[:2], 1), complex)
+        sources_v[:, feeds, 0] = source_v
+        gap_currents = np.linalg.solve(loaded, sources_v)
+        gap_volts = (z @ gap_currents)[..., 0]
+        gap_currents = gap_currents[..., 0]
+
+        volts = gap_volts[:, feeds]
+        amperes = gap_currents[:, feeds]
+        at_feed_w = 0.5 * (volts * amperes.conj())[:, 0].real
+        part_currents = np.empty(impedances.shape, complex)
+        for part, (place, impedance) in enumerate(zip(self.parts.places, impedances, strict=True)):
+            if place == OPPOSITE:
+                part_currents[part] = gap_currents[:, feeds + 1]
+            elif place == SERIES:
+                part_currents[part] = amperes
+                volts = volts + impedance * amperes
+            else:
+                part_currents[part] = volts / impedance
+                amperes = amperes + part_currents[part]
+        return Driven(
+            gap_currents_a=gap_currents,
+            part_currents_a=np.abs(part_currents).transpose(1, 2, 0),
+            part_voltages_v=np.abs(part_currents * impedances).transpose(1, 2, 0),
+            accepted_w=0.5 * (volts * amperes.conj())[:, 0].real,
+            at_feed_w=at_feed_w,
+            in_wires_w=0.5 * np.vecdot(gap_currents, gap_volts).real,
+        )
+
     def port_voltages(self, y: np.ndarray, available_w: float) -> np.ndarray:
         """Peak volts across ports whose admittance matrix is `y`, with that power available at the first."""
         identity = np.eye(len(y))
         source_v = np.sqrt(8 * available_w * self.references_ohm[0].real) * identity[0]
         return np.linalg.solve(identity + self.references_ohm[:, None] * y, source_v)
+
+
+def unpacked_impedances(packed: np.ndarray) -> np.ndarray:
+    """The matrices (…, gaps, gaps) whose upper triangles `packed` holds."""
+    gaps = int(np.sqrt(2 * packed.shape[-1]))
+    entries = np.zeros((gaps, gaps), int)
+    entries[np.triu_indices(gaps)] = np.arange(packed.shape[-1])
+    return packed[..., np.maximum(entries, entries.T)]
 
 
 def packed_impedances(y: np.ndarray) -> np.ndarray:

@@ -83,9 +83,10 @@ def _load(segment: int, resistance_ohm: float, capacitive: bool, value: float) -
 
 
 def _with_terminal(model: WireModel, number: int) -> WireModel:
-    """One more wire, too small and too far below the others to couple to them."""
+    """One more wire, too small and too far from the others to couple to them."""
     radius_m = model.radii[0]
-    start = np.array([0.0, 0.0, -(10_000 + 1000 * number) * radius_m])
+    side = 1 if model.ground else -1
+    start = np.array([0.0, 0.0, side * (10_000 + 1000 * number) * radius_m])
     return replace(
         model,
         starts=np.vstack([model.starts, start]),

@@ -1,7 +1,8 @@
 """Capacitors and inductors of finite Q, in a loop and in the matching network at its feed."""
 
+import itertools
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,7 +14,26 @@ from gso.io.units import parse_quantity
 from gso.search.space import Integer, Parameter, Real
 
 OPPOSITE, SERIES, SHUNT = range(3)
-_PLACES = {"opposite": OPPOSITE, "series": SERIES, "shunt": SHUNT}
+PLACES = {"opposite": OPPOSITE, "series": SERIES, "shunt": SHUNT}
+
+
+class Part(NamedTuple):
+    """One part, which every element of a link has."""
+
+    place: int  # OPPOSITE, SERIES or SHUNT
+    capacitive: bool
+    quality: float
+    choices: tuple[float, ...]  # farads or henries: the values that it may have, or else the two ends of its range
+    listed: bool  # whether it may have only the `choices` themselves
+    prefix: str = ""  # of its name
+
+    @property
+    def place_name(self) -> str:
+        return list(PLACES)[self.place]
+
+    @property
+    def kind_name(self) -> str:
+        return "capacitor" if self.capacitive else "inductor"
 
 
 class PartTable(Settings):
@@ -21,31 +41,39 @@ class PartTable(Settings):
 
     place: Literal["opposite", "series", "shunt"]
     kind: Literal["capacitor", "inductor"] = "capacitor"
-    range: Annotated[list[str], Field(min_length=2, max_length=2)]
+    range: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    value: str | tuple[str, str] | None = None  # a pair is the transmitter's and the receiver's
     q: float = Field(gt=0)
     e_series: Literal["e6", "e12", "e24", "e48", "e96", None] = None
 
     @property
-    def limits(self) -> list[float]:
-        """The two ends of the range, in farads or henries."""
+    def part(self) -> Part:
         quantity = "capacitance" if self.kind == "capacitor" else "inductance"
-        return [parse_quantity(end, quantity) for end in self.range]
+        written = self.range or (self.value if isinstance(self.value, tuple) else [str(self.value)])
+        choices = [parse_quantity(text, quantity) for text in written]
+        if min(choices) <= 0 or (self.range and choices[0] > choices[1]):
+            choices = []
+        elif self.e_series and self.range:
+            choices = preferred_values(self.e_series, *choices).tolist()
+        listed = self.e_series is not None or self.range is None
+        return Part(PLACES[self.place], self.kind == "capacitor", self.q, tuple(choices), listed)
 
     @property
-    def choices(self) -> np.ndarray:
-        """The preferred values in the range; or, without a series, its two ends."""
-        if self.e_series:
-            return preferred_values(self.e_series, *self.limits)
-        return np.array(self.limits)
+    def is_fixed(self) -> bool:
+        return self.range is None
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
+        if (self.range is None) == (self.value is None):
+            raise KeyProblem("range", "give either a range to search, or a value")
+        key = "range" if self.range else "value"
         try:
-            low, high = self.limits
+            choices = self.part.choices
         except InputError as error:
-            raise KeyProblem("range", str(error)) from None
-        if not 0 < low <= high or len(self.choices) == 0:
-            raise KeyProblem("range", "it must be positive, in order, and hold a value of its E-series")
+            raise KeyProblem(key, str(error)) from None
+        if not choices:
+            cause = ", in order, and hold a value of its E-series" if self.range else ""
+            raise KeyProblem(key, f"it must be positive{cause}")
         return self
 
 
@@ -53,7 +81,7 @@ class Parts:
     """The parts that each loop has. Those at the feed form a ladder, listed from the loop outwards.
 
     The search gives each part a step: a position from 0 to 1 in its range, on a logarithmic scale, or an index
-    into its preferred values.
+    into its listed values.
 
     Attributes:
         names: Such as "series_capacitor", numbered where two would be alike.
@@ -62,25 +90,25 @@ class Parts:
         in_loop: Whether any part is opposite the feed, so that the loop needs a second gap.
     """
 
-    def __init__(self, tables: Sequence[PartTable]) -> None:
-        self.places = np.array([_PLACES[table.place] for table in tables], np.int64)
-        self.capacitive = np.array([table.kind == "capacitor" for table in tables], bool)
-        self.in_loop = OPPOSITE in self.places
-        self._quality = np.array([table.q for table in tables], float)
-        self._preferred = [table.e_series is not None for table in tables]
-        self._choices = [table.choices for table in tables]
-        kinds = [f"{table.place}_{table.kind}" for table in tables]
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self.each = tuple(parts)
+        self.places = np.array([part.place for part in parts], np.int64)
+        self.capacitive = np.array([part.capacitive for part in parts], bool)
+        self.in_loop = any(part.place == OPPOSITE for part in parts)
+        self._quality = np.array([part.quality for part in parts], float)
+        self._choices = [np.array(part.choices) for part in parts]
+        kinds = [f"{part.prefix}{part.place_name}_{part.kind_name}" for part in parts]
         self.names = [kind if kinds.count(kind) == 1 else f"{kind}_{number}" for number, kind in enumerate(kinds, 1)]
 
     def __len__(self) -> int:
         return len(self.names)
 
-    def parameters(self, prefix: str) -> list[Parameter]:
-        """Each part's step, as a parameter whose name starts with `prefix`."""
+    def parameters(self, prefix: str, searched: Sequence[bool]) -> list[Parameter]:
+        """The step of each part that is `searched`, as a parameter whose name starts with `prefix`."""
         parameters: list[Parameter] = []
-        for name, preferred, choices in zip(self.names, self._preferred, self._choices, strict=True):
-            if preferred:
-                parameters.append(Integer(0, len(choices) - 1, name=f"{prefix}{name}_step"))
+        for name, part in itertools.compress(zip(self.names, self.each, strict=True), searched):
+            if part.listed:
+                parameters.append(Integer(0, len(part.choices) - 1, name=f"{prefix}{name}_step"))
             else:
                 parameters.append(Real(0, 1, name=f"{prefix}{name}_step"))
         return parameters
@@ -89,7 +117,7 @@ class Parts:
         """Farads or henries for `steps` (…, parts). A model may predict steps between or beyond the indices."""
         values = np.empty(steps.shape)
         for part, choices in enumerate(self._choices):
-            if self._preferred[part]:
+            if self.each[part].listed:
                 nearest = np.clip(np.rint(np.nan_to_num(steps[..., part])), 0, len(choices) - 1)
                 values[..., part] = choices[nearest.astype(int)]
             else:

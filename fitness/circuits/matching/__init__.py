@@ -1,0 +1,1 @@
+"""Choosing a matching ladder: the kinds, order and values of its parts."""

@@ -1,0 +1,163 @@
+"""How well a ladder does, and the best values for one whose parts are settled.
+
+A ladder is a row of kinds, from the antenna outwards, and a row of values in farads or henries.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from antennas.jit import inner, kernel
+
+SERIES_CAPACITOR, SERIES_INDUCTOR, SHUNT_CAPACITOR, SHUNT_INDUCTOR = range(4)
+NO_PART = -1  # fills the end of a short ladder's row
+
+_PER_EXCESS = 50.0  # the cost of |Γ| above its limit; that of the power is in nepers
+_PER_PART = 0.01  # so a part must save 1 % of the power to be worth fitting
+_FIRST_STEP = 0.05  # of the logarithm of a value
+_STEPS_A_PART = 60
+_RESTARTS = 2
+
+
+class Task(NamedTuple):
+    """What is to be matched, and with what. The arrays of shape (2,) are for capacitors and then for inductors."""
+
+    impedances_ohm: np.ndarray  # (conditions,), complex
+    omegas: np.ndarray  # (conditions,), in rad/s
+    reference_ohm: complex
+    most_reflection: np.ndarray  # (conditions,): the limit on |Γ|, or 1
+    weights: np.ndarray  # (conditions,): the least of weight × share of power delivered is maximised; 0 to ignore one
+    qualities: np.ndarray  # (2,)
+    least_values: np.ndarray  # (2,)
+    most_values: np.ndarray  # (2,)
+
+
+@kernel
+def costs(kinds: np.ndarray, values: np.ndarray, task: Task) -> np.ndarray:
+    """For each ladder; lower is better. `kinds` and `values` have shape (ladders, parts)."""
+    found = np.empty(len(kinds))
+    for ladder in range(len(kinds)):
+        found[ladder] = _cost(kinds[ladder], values[ladder], task)
+    return found
+
+
+@inner
+def _cost(kinds: np.ndarray, values: np.ndarray, task: Task) -> float:
+    reference = task.reference_ohm
+    excess = 0.0
+    weakest = math.inf
+    parts = 0
+    for condition in range(len(task.omegas)):
+        z = task.impedances_ohm[condition]
+        passed = 1.0  # the share of the power at this point of the ladder that reaches the antenna
+        parts = 0
+        while parts < len(kinds) and kinds[parts] != NO_PART:
+            is_inductor = kinds[parts] % 2
+            value = min(max(values[parts], task.least_values[is_inductor]), task.most_values[is_inductor])
+            reactance = task.omegas[condition] * value if is_inductor else -1 / (task.omegas[condition] * value)
+            part = complex(abs(reactance) / task.qualities[is_inductor], reactance)
+            if kinds[parts] < SHUNT_CAPACITOR:
+                passed *= z.real / (z.real + part.real)
+                z += part
+            else:
+                y = _reciprocal(z)
+                with_part = y + _reciprocal(part)
+                passed *= y.real / with_part.real
+                z = _reciprocal(with_part)
+            parts += 1
+        accepted = 4 * z.real * reference.real / ((z.real + reference.real) ** 2 + (z.imag + reference.imag) ** 2)
+        excess = max(excess, math.sqrt(max(1 - accepted, 0.0)) - task.most_reflection[condition])
+        if task.weights[condition]:
+            weakest = min(weakest, task.weights[condition] * passed * accepted)
+    return _PER_EXCESS * excess + _PER_PART * parts - math.log(max(weakest, 1e-300))
+
+
+@inner
+def _reciprocal(value: complex) -> complex:
+    scale = 1 / (value.real * value.real + value.imag * value.imag)
+    return complex(value.real * scale, -value.imag * scale)
+
+
+@kernel
+def polished(kinds: np.ndarray, values: np.ndarray, task: Task) -> np.ndarray:
+    """The best values near `values` (parts,), for a ladder with no NO_PART, by Nelder and Mead's simplex.
+
+    SciPy's would take a hundred times as long, and this runs several times in every evaluation.
+    """
+    parts = len(kinds)
+    corners = np.empty((parts + 1, parts))  # of the simplex: the logarithms of values over `values`
+    at_corners = np.empty(parts + 1)
+    trials = np.empty((2, parts))
+    scratch = np.empty(parts)
+    best = 0
+    corners[:] = 0.0
+    for _ in range(_RESTARTS):
+        for part in range(parts):
+            start = corners[best, part]
+            for corner in range(parts + 1):
+                corners[corner, part] = start + (_FIRST_STEP if corner == part + 1 else 0.0)
+        for corner in range(parts + 1):
+            at_corners[corner] = _cost_at(corners[corner], kinds, values, task, scratch)
+        for _ in range(_STEPS_A_PART * parts):
+            best, worst, next_worst = _ranked(at_corners)
+            _towards_the_rest(corners, worst, 2.0, trials[0])
+            reflected = _cost_at(trials[0], kinds, values, task, scratch)
+            chosen = 0
+            cost = reflected
+            if not at_corners[best] <= reflected < at_corners[next_worst]:
+                _towards_the_rest(corners, worst, 3.0 if reflected < at_corners[best] else 0.5, trials[1])
+                other = _cost_at(trials[1], kinds, values, task, scratch)
+                if other < reflected:
+                    chosen = 1
+                    cost = other
+            if cost < at_corners[worst]:
+                for part in range(parts):
+                    corners[worst, part] = trials[chosen, part]
+                at_corners[worst] = cost
+                continue
+            for corner in range(parts + 1):
+                for part in range(parts):
+                    corners[corner, part] = (corners[corner, part] + corners[best, part]) / 2
+                at_corners[corner] = _cost_at(corners[corner], kinds, values, task, scratch)
+        best, _, _ = _ranked(at_corners)
+    for part in range(parts):
+        value = values[part] * math.exp(corners[best, part])
+        scratch[part] = min(max(value, task.least_values[kinds[part] % 2]), task.most_values[kinds[part] % 2])
+    return scratch
+
+
+@inner
+def _cost_at(logarithms: np.ndarray, kinds: np.ndarray, values: np.ndarray, task: Task, scratch: np.ndarray) -> float:
+    for part in range(len(kinds)):
+        scratch[part] = values[part] * math.exp(logarithms[part])
+    return _cost(kinds, scratch, task)
+
+
+@inner
+def _ranked(at_corners: np.ndarray) -> tuple[int, int, int]:
+    """The numbers of the best corner, the worst and the next worst."""
+    best = 0
+    worst = 0
+    for corner in range(len(at_corners)):
+        if at_corners[corner] < at_corners[best]:
+            best = corner
+        if at_corners[corner] >= at_corners[worst]:
+            worst = corner
+    next_worst = best
+    for corner in range(len(at_corners)):
+        if corner != worst and at_corners[corner] > at_corners[next_worst]:
+            next_worst = corner
+    return best, worst, next_worst
+
+
+@inner
+def _towards_the_rest(corners: np.ndarray, moved: int, share: float, trial: np.ndarray) -> None:
+    """Set `trial` to the point `share` of the way from one corner to the middle of the others."""
+    parts = corners.shape[1]
+    for part in range(parts):
+        total = 0.0
+        for corner in range(parts + 1):
+            total += corners[corner, part]
+        middle = (total - corners[moved, part]) / parts
+        trial[part] = corners[moved, part] + share * (middle - corners[moved, part])

@@ -1,0 +1,106 @@
+"""Ladders to start from: all those whose last two parts match one condition exactly, whatever the others are.
+
+Each further part takes a few values in turn. It lies next to the antenna, or shares the outer place of those two.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from fitness.circuits.matching.cost import NO_PART, SERIES_CAPACITOR, SHUNT_CAPACITOR, Task
+
+_LOSS_ROUNDS = 3
+
+
+class Ladders(NamedTuple):
+    """Both have shape (ladders, parts), from the antenna outwards."""
+
+    kinds: np.ndarray
+    values: np.ndarray  # farads or henries
+
+
+def seeds(task: Task, most_parts: int, free_parts: Ladders, anchors: np.ndarray) -> Ladders:
+    """Of up to `most_parts`, matched at the conditions `anchors`. A further part is one of `free_parts`."""
+    found = [Ladders(np.zeros((1, 0), np.int64), np.zeros((1, 0))), free_parts]
+    z = task.impedances_ohm[anchors]
+    omegas = task.omegas[anchors]
+    reference = task.reference_ohm
+    for kind, needed in ((SERIES_CAPACITOR, -(z + reference).imag), (SHUNT_CAPACITOR, -(1 / z + 1 / reference).imag)):
+        found.append(_parts_with(needed, kind, omegas))
+    for further in range(most_parts - 1):
+        rows = np.array(list(itertools.product(range(len(free_parts.kinds)), repeat=further)), int)
+        others = Ladders(free_parts.kinds[rows, 0], free_parts.values[rows, 0])
+        found.append(_completed(task, others, anchors, outer_shared=False))
+        if further:
+            found.append(_completed(task, others, anchors, outer_shared=True))
+    ladders = sum(len(own.kinds) for own in found)
+    joined = Ladders(np.full((ladders, most_parts), NO_PART), np.ones((ladders, most_parts)))
+    first = 0
+    for kinds, values in found:
+        own = slice(first, first + len(kinds))
+        joined.kinds[own, : kinds.shape[1]] = kinds
+        joined.values[own, : kinds.shape[1]] = values
+        first += len(kinds)
+    is_inductor = joined.kinds % 2
+    return Ladders(joined.kinds, np.clip(joined.values, task.least_values[is_inductor], task.most_values[is_inductor]))
+
+
+def _completed(task: Task, others: Ladders, anchors: np.ndarray, outer_shared: bool) -> Ladders:
+    """`others`, each with the L-sections that match at each anchor. If `outer_shared`, the last of them stays last."""
+    kinds = np.repeat(others.kinds, len(anchors), axis=0)
+    values = np.repeat(others.values, len(anchors), axis=0)
+    conditions = np.tile(anchors, len(others.kinds))
+    omegas = task.omegas[conditions]
+    impedances = _impedances(kinds, values, omegas[:, None], task)
+    inner = kinds.shape[1] - outer_shared
+    z = task.impedances_ohm[conditions]
+    for part in range(inner):
+        own = impedances[:, part]
+        z = np.where(kinds[:, part] < SHUNT_CAPACITOR, z + own, z * own / (z + own))
+
+    # A section that begins with a shunt part is the same problem in admittances. Each has two solutions.
+    shunt_first = np.array([False, False, True, True])[:, None]
+    wanted = np.conj(task.reference_ohm)
+    load = np.where(shunt_first, 1 / z, z)
+    target = np.where(shunt_first, wanted, 1 / wanted)
+    possible = np.ones(load.shape, bool)
+    if outer_shared:
+        possible = (kinds[:, -1] < SHUNT_CAPACITOR) == shunt_first
+        target = target - np.where(shunt_first, impedances[:, -1], 1 / impedances[:, -1])
+    first_kind = np.where(shunt_first, SHUNT_CAPACITOR, SERIES_CAPACITOR)
+    second_kind = SHUNT_CAPACITOR - first_kind
+    signs = np.array([1, -1, 1, -1])[:, None]
+    first = second = np.zeros(load.shape)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for _ in range(_LOSS_ROUNDS):
+            real = load.real + np.abs(first) / task.qualities[_is_inductor(first, first_kind)]
+            conductance = target.real - np.abs(second) / task.qualities[_is_inductor(second, second_kind)]
+            imaginary = signs * np.sqrt(np.maximum(real / conductance - real**2, 0))
+            first = imaginary - load.imag
+            second = target.imag - (1 / (real + 1j * imaginary)).imag
+    solutions, rows = np.nonzero(possible & np.isfinite(first * second))
+    sections = [
+        _parts_with(own[solutions, rows], kind[solutions, 0], omegas[rows])
+        for own, kind in ((first, first_kind), (second, second_kind))
+    ]
+    all_kinds = [kinds[rows, :inner], *(section.kinds for section in sections), kinds[rows, inner:]]
+    all_values = [values[rows, :inner], *(section.values for section in sections), values[rows, inner:]]
+    return Ladders(np.hstack(all_kinds), np.hstack(all_values))
+
+
+def _is_inductor(imaginary: np.ndarray, capacitor_kind: np.ndarray | int) -> np.ndarray:
+    """`imaginary` is a series part's reactance, or a shunt part's susceptance."""
+    return ((imaginary > 0) == (capacitor_kind == SERIES_CAPACITOR)).astype(int)
+
+
+def _parts_with(imaginary: np.ndarray, capacitor_kind: np.ndarray | int, omegas: np.ndarray) -> Ladders:
+    """Ladders of one part each."""
+    size = np.abs(imaginary) + 1e-30
+    values = np.where(imaginary > 0, size, 1 / size) / omegas
+    return Ladders((capacitor_kind + _is_inductor(imaginary, capacitor_kind))[:, None], values[:, None])
+
+
+def _impedances(kinds: np.ndarray, values: np.ndarray, omegas: np.ndarray, task: Task) -> np.ndarray:
+    reactances = np.where(kinds % 2, omegas * values, -1 / (omegas * values))
+    return np.abs(reactances) / task.qualities[kinds % 2] + 1j * reactances
