@@ -6,9 +6,14 @@ from numpy.typing import ArrayLike
 _LEAST_TRANSMISSION = 1e-12  # keeps the SWR of a total reflection finite
 
 
-def reflection_coefficient(impedance_ohm: np.ndarray, reference_ohm: complex) -> np.ndarray:
+def reflection_coefficient(z_ohm: np.ndarray, reference_ohm: complex) -> np.ndarray:
     """Γ = (Z − Z₀*)/(Z + Z₀), that of power waves."""
-    return (impedance_ohm - np.conj(reference_ohm)) / (impedance_ohm + reference_ohm)
+    return (z_ohm - np.conj(reference_ohm)) / (z_ohm + reference_ohm)
+
+
+def impedance_ohm(reflection: np.ndarray, reference_ohm: complex) -> np.ndarray:
+    """The inverse of `reflection_coefficient`."""
+    return (np.conj(reference_ohm) + reflection * reference_ohm) / (1 - reflection)
 
 
 def standing_wave_ratio(reflection: np.ndarray) -> np.ndarray:

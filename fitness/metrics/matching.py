@@ -46,6 +46,21 @@ SWR = Metric(
     needs=("reflection",),
     formula=lambda solved: standing_wave_ratio(solved.reflection),
 )
+RESISTANCE = Metric(
+    name="resistance",
+    unit="ohm",
+    higher_is_worse=False,
+    needs=("impedance_ohm",),
+    formula=lambda solved: solved.impedance_ohm.real,
+)
+REACTANCE = Metric(
+    name="reactance",
+    unit="ohm",
+    higher_is_worse=True,
+    needs=("impedance_ohm",),
+    formula=lambda solved: solved.impedance_ohm.imag,
+    by_magnitude=True,
+)
 BANDWIDTH = Metric(
     name="bandwidth",
     unit="Hz",

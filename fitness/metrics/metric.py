@@ -8,7 +8,7 @@ import numpy as np
 
 from gso.io.errors import InputError, suggestion
 
-UNITS = ("", "dB", "dBi", "m", "Hz", "ohm", "W", "A", "F", "H", "W/kg", "W/m2", "V/m", "A/m")
+UNITS = ("", "dB", "dBi", "m", "Hz", "ohm", "W", "V", "A", "F", "H", "W/kg", "W/m2", "V/m", "A/m")
 
 
 @dataclass(slots=True, init=False, repr=False, eq=False)
@@ -25,6 +25,22 @@ class Solved:
         two_port_s: The same, where there are exactly two ports.
         forward_gain: Power gain in the forward direction, as a ratio.
         backward_gain: The same in the opposite direction.
+        impedance_ohm: At the driven port, behind any parts.
+        accepted_share: How much of the available power the antenna takes: 1 − |Γ|².
+        radiated_share: How much of that it radiates.
+        peak_gain: Power gain in the strongest direction.
+        right_hand_gain: The part of the forward gain that is right-hand circular.
+        left_hand_gain: The rest of it.
+        least_gain: The lowest gain over the directions to be covered.
+        most_gain: The highest there.
+        side_lobe_gain: The highest gain outside the main lobe.
+        quality: The antenna's Q, from how fast its impedance changes once it is tuned. Parts at the feed do not count.
+        radiation_quality: The same, if it had no loss.
+        electrical_size: k·a, where a is the radius of the smallest sphere that holds it, with any image in a ground.
+        reader_over_chip: An RFID reader's EIRP, over the power that the tag's chip needs.
+        reader_is_circular: Whether that reader is circularly polarised.
+        part_voltages_v: Across each part, on one more axis, with the stated power available.
+        part_currents_a: Through each.
         input_power_w: The power that the antenna takes.
         lost_power_w: How much of that heats its wires and loads.
         open_circuit_v: The voltage that an incident wave gives at the open port.
@@ -45,6 +61,22 @@ class Solved:
     two_port_s: np.ndarray
     forward_gain: np.ndarray
     backward_gain: np.ndarray
+    impedance_ohm: np.ndarray
+    accepted_share: np.ndarray
+    radiated_share: np.ndarray
+    peak_gain: np.ndarray
+    right_hand_gain: np.ndarray
+    left_hand_gain: np.ndarray
+    least_gain: np.ndarray
+    most_gain: np.ndarray
+    side_lobe_gain: np.ndarray
+    quality: np.ndarray
+    radiation_quality: np.ndarray
+    electrical_size: np.ndarray
+    reader_over_chip: np.ndarray
+    reader_is_circular: np.ndarray
+    part_voltages_v: np.ndarray
+    part_currents_a: np.ndarray
     input_power_w: np.ndarray
     lost_power_w: np.ndarray
     open_circuit_v: np.ndarray
@@ -74,11 +106,12 @@ class Metric:
 
     Args:
         name: Its name in a goal, in lower case with underscores.
-        unit: "" for a plain number, or one of dB, dBi, m, Hz, ohm, W, A, F, H, W/kg, W/m2, V/m and A/m.
+        unit: "" for a plain number, or one of dB, dBi, m, Hz, ohm, W, V, A, F, H, W/kg, W/m2, V/m and A/m.
         higher_is_worse: Which end `worst NAME` takes.
         needs: The attributes of `Solved` that the formula reads.
         formula: Gives the values for a `Solved`, with shape (designs, placements, frequencies).
         per_condition: False if a design has one value only, so that there is no worst or mean.
+        by_magnitude: True if it may have either sign, and `worst NAME` is to take its size alone.
     """
 
     name: str
@@ -87,6 +120,7 @@ class Metric:
     needs: tuple[str, ...]
     formula: Callable[[Solved], np.ndarray]
     per_condition: bool = True
+    by_magnitude: bool = False
 
     def __post_init__(self) -> None:
         if not (self.name.isidentifier() and self.name.islower()):

@@ -9,6 +9,7 @@ import numpy as np
 
 from fitness.metrics.levels import decibels
 from fitness.metrics.metric import Metric, Solved
+from fitness.metrics.stress import of_one_part
 from gso.io.catalogue import Catalogue
 from gso.io.errors import InputError
 from gso.io.usercode import located
@@ -38,6 +39,8 @@ class Reading:
         conditions = (1, 2)
         if self.statistic == "nominal":
             return values[:, 0, 0]
+        if self.statistic == "worst" and self.metric.by_magnitude:
+            return np.abs(values).max(axis=conditions)
         if self.statistic == "worst":
             return values.max(axis=conditions) if self.metric.higher_is_worse else values.min(axis=conditions)
         if self.metric.is_level:  # the mean of the power, not of its decibels
@@ -67,18 +70,27 @@ class MetricOffer:
         local_names: What the problem calls a metric, where that differs from its name.
         own: The user's metrics, each as `module:name`.
         directory: Where their modules are.
+        parts: The names of the problem's parts, each of which gets a voltage and a current.
     """
 
     def __init__(
-        self, solvable: Iterable[str], local_names: Mapping[str, str], own: Sequence[str], directory: str | None
+        self,
+        solvable: Iterable[str],
+        local_names: Mapping[str, str],
+        own: Sequence[str],
+        directory: str | None,
+        parts: Sequence[str] = (),
     ) -> None:
         solvable = frozenset(solvable)
-        self._arguments = (solvable, local_names, own, directory)
+        self._arguments = (solvable, local_names, own, directory, parts)
         self.readings: dict[str, Reading] = {}
         for name in [*METRICS.built_in, *METRICS.installed_names()]:
             metric = METRICS.find(name)
             if solvable.issuperset(metric.needs):
                 self._add(replace(metric, name=local_names.get(name, metric.name)))
+        for number, part in enumerate(parts):
+            for metric in of_one_part(part, number):
+                self._add(metric)
         for reference in own:
             metric = METRICS.find(reference, Path(directory or ""))
             if missing := set(metric.needs) - solvable:

@@ -34,6 +34,55 @@ STRUCTURE_EFFICIENCY = Metric(
     needs=("input_power_w", "lost_power_w"),
     formula=lambda solved: 1 - solved.lost_power_w / solved.input_power_w,
 )
+RADIATION_EFFICIENCY = Metric(
+    name="radiation_efficiency",
+    unit="",
+    higher_is_worse=False,
+    needs=("radiated_share",),
+    formula=lambda solved: solved.radiated_share,
+)
+TOTAL_EFFICIENCY = Metric(
+    name="total_efficiency",
+    unit="",
+    higher_is_worse=False,
+    needs=("radiated_share", "accepted_share"),
+    formula=lambda solved: solved.radiated_share * solved.accepted_share,
+)
+REALISED_GAIN = Metric(
+    name="realised_gain",
+    unit="dBi",
+    higher_is_worse=False,
+    needs=("forward_gain", "accepted_share"),
+    formula=lambda solved: decibels(solved.forward_gain * solved.accepted_share),
+)
+PEAK_GAIN = Metric(
+    name="peak_gain",
+    unit="dBi",
+    higher_is_worse=False,
+    needs=("peak_gain",),
+    formula=lambda solved: decibels(solved.peak_gain),
+)
+LEAST_GAIN = Metric(
+    name="least_gain",
+    unit="dBi",
+    higher_is_worse=False,
+    needs=("least_gain",),
+    formula=lambda solved: decibels(solved.least_gain),
+)
+RIPPLE = Metric(
+    name="ripple",
+    unit="dB",
+    higher_is_worse=True,
+    needs=("least_gain", "most_gain"),
+    formula=lambda solved: decibels(solved.most_gain / solved.least_gain),
+)
+SIDE_LOBES = Metric(
+    name="side_lobes",
+    unit="dB",
+    higher_is_worse=True,
+    needs=("side_lobe_gain", "peak_gain"),
+    formula=lambda solved: decibels(solved.side_lobe_gain / solved.peak_gain),
+)
 HARVESTED = Metric(
     name="harvested",
     unit="W",

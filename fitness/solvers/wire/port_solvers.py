@@ -1,4 +1,4 @@
-"""The wire methods as `PortSolver`s: one for any wire model, and two for outlines in free space."""
+"""The wire methods as `PortSolver`s: one for any wire model, and two for outlines."""
 
 from abc import abstractmethod
 from collections import defaultdict
@@ -10,8 +10,7 @@ import numpy as np
 
 from antennas import bends
 from antennas.assembly import Assembly
-from antennas.model import Conductor, Source, WireModel
-from antennas.wiring import wire_loops
+from antennas.model import Conductor, Ground, Source, WireModel
 from fitness.solvers.constants import SPEED_OF_LIGHT
 from fitness.solvers.ports import Currents, PortSolver
 from fitness.solvers.wire.batch import gap_admittances
@@ -21,7 +20,7 @@ from fitness.solvers.wire.physics import CLOSE_WIRE, ROUND_WIRE, THIN_WIRE, Phys
 from fitness.solvers.wire.simulation import simulate_on_mesh, solve_band
 from fitness.solvers.wire.skin import Metal, multipole_terms
 from fitness.solvers.wire.solution import Solution
-from fitness.solvers.wire.solver import Solver
+from fitness.solvers.wire.solver import KeepingSolver
 
 _MOST_KEPT = 2
 
@@ -66,20 +65,33 @@ class OutlineSolver(PortSolver[Assembly]):
     conductivity_s_per_m: float | None
     refine: int = 1
     most_turn: float = bends.BUILT_TURN
+    _kept: dict[bytes, KeepingSolver] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_kept": {}}
 
     @abstractmethod
-    def meshed(self, model: WireModel) -> Solver:
-        """The general solver, with this one's mesh and physics, for one of its `wire_model`s."""
+    def _mesh(self, model: WireModel) -> KeepingSolver:
+        """With this one's mesh and physics."""
+
+    def meshed(self, model: WireModel) -> KeepingSolver:
+        """The general solver for one of its `wire_model`s. The latest few are kept, with what they have solved."""
+        gaps = np.array([source.segment for source in model.sources])
+        key = b"".join(array.tobytes() for array in (model.starts, model.ends, model.radii, gaps))
+        solver = self._kept.pop(key, None)
+        for oldest in list(self._kept)[: 1 - _MOST_KEPT]:
+            self._kept.pop(oldest, None)
+        self._kept[key] = solver = solver or self._mesh(model)
+        return solver
 
     def wire_model(self, assembly: Assembly) -> WireModel:
         """The assembly bent and cut into this solver's segments, with a source on every gap."""
-        tables = _outline_tables([assembly.bent(self.most_turn)])
-        wires = wire_loops(tables.points, tables.loops[0], assembly.poses, assembly.gap_m, self.step_m)
-        starts, ends, segments, gaps = wires
+        starts, ends, segments, gaps = assembly.bent(self.most_turn).wires(self.step_m)
         radii = np.full(len(segments), assembly.radius_m)
         sources = tuple(Source(segment) for segment in gaps.tolist())
         conductors = (Conductor(self.conductivity_s_per_m),) if self.conductivity_s_per_m else ()
-        return WireModel(starts, ends, radii, segments, sources, conductors=conductors)
+        ground = Ground("perfect") if assembly.grounded else None
+        return WireModel(starts, ends, radii, segments, sources, conductors=conductors, ground=ground)
 
     def admittances(self, models: Sequence[Assembly], frequencies_hz: np.ndarray) -> np.ndarray:
         return np.array([self._by_general_solver(model, frequencies_hz) for model in models])
@@ -101,22 +113,12 @@ class OutlineSolver(PortSolver[Assembly]):
 
 @dataclass(frozen=True)
 class RoundSolver(OutlineSolver):
-    """The round-wire solver. Its elements are at most `longest_m` / 2, whatever the segments are.
-
-    Setting a model up takes far longer than solving it at a frequency, so the latest few are kept.
-    """
+    """The round-wire solver. Its elements are at most `longest_m` / 2, whatever the segments are."""
 
     longest_m: float = field(kw_only=True)
-    _kept: dict[bytes, Solver] = field(default_factory=dict, init=False, compare=False, repr=False)
 
-    def meshed(self, model: WireModel) -> Solver:
-        gaps = np.array([source.segment for source in model.sources])
-        key = b"".join(array.tobytes() for array in (model.starts, model.ends, model.radii, gaps))
-        solver = self._kept.pop(key, None)
-        while len(self._kept) >= _MOST_KEPT:
-            del self._kept[next(iter(self._kept))]
-        self._kept[key] = solver or Solver(model, self.longest_m, self.refine, physics=ROUND_WIRE)
-        return self._kept[key]
+    def _mesh(self, model: WireModel) -> KeepingSolver:
+        return KeepingSolver(model, self.longest_m, self.refine, physics=ROUND_WIRE)
 
     def unknowns(self, assembly: Assembly) -> float:
         """About how many one solve has at once; inf if the assembly is too large even to be meshed."""
@@ -128,15 +130,22 @@ class RoundSolver(OutlineSolver):
 
 @dataclass(frozen=True)
 class BatchSolver(OutlineSolver):
-    """Thin wires, corrected for their closeness if `close`. A whole generation is solved in one compiled call."""
+    """Thin wires, corrected for their closeness if `close`.
+
+    A whole generation is solved in one compiled call, unless it is not `compiled`, which suits models whose currents
+    will be asked for next.
+    """
 
     most_turn: float = bends.SEARCH_TURN
     close: bool = True
+    compiled: bool = True
 
-    def meshed(self, model: WireModel) -> Solver:
-        return Solver(model, np.inf, self.refine, physics=CLOSE_WIRE if self.close else THIN_WIRE)
+    def _mesh(self, model: WireModel) -> KeepingSolver:
+        return KeepingSolver(model, np.inf, self.refine, physics=CLOSE_WIRE if self.close else THIN_WIRE)
 
     def admittances(self, models: Sequence[Assembly], frequencies_hz: np.ndarray) -> np.ndarray:
+        if not (self.compiled and models[0].is_plain):
+            return super().admittances(models, frequencies_hz)
         placed_alike = defaultdict(list)
         for number, model in enumerate(models):
             placed_alike[model.poses.tobytes(), model.gap_m, model.opposite_gaps].append(number)

@@ -92,6 +92,11 @@ class Solution:
         return mesh.vectors(self._elements)
 
     @property
+    def radii_m(self) -> np.ndarray:
+        """Of each element's wire: shape (elements,)."""
+        return self._elements[:, mesh.RADIUS]
+
+    @property
     def currents_a(self) -> np.ndarray:
         """The current at `positions_m`, along `vectors_m`: shape (elements,)."""
         return 0.5 * (self._end_currents[0::2] - self._end_currents[1::2])
@@ -100,6 +105,11 @@ class Solution:
     def end_currents_a(self) -> np.ndarray:
         """The current into each element at its first end and at its second: shape (elements, 2)."""
         return self._end_currents.reshape(-1, 2)
+
+    @property
+    def over_ground(self) -> bool:
+        """Whether there is a ground at z = 0, below which nothing is radiated."""
+        return self._ground is not None
 
     def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> np.ndarray:
         """The radiated field, without its dependence on distance.
