@@ -8,6 +8,7 @@ from pathlib import Path
 from gso.io.errors import InputError, RunError
 from gso.io.monitor import Monitor
 from gso.io.tomlfile import TomlFile
+from gso.report.result import RunResult
 from gso.runs import runner
 from gso.runs.folder import locked
 from gso.runs.header import MAX_EVALUATIONS, MAX_SEED
@@ -27,7 +28,7 @@ def run(
     seed: int | None = None,
     evaluations: int | None = None,
     workers: int = 1,
-) -> RunSummary:
+) -> RunResult:
     """Do what `gso run` does: search, verify the winner, and write a run folder with its report.
 
     Progress goes to standard error. `gso resume` continues a run that was stopped, or extends a finished one.
@@ -45,8 +46,8 @@ def run(
             must make this call under `if __name__ == "__main__":`, since each worker imports the script.
 
     Returns:
-        The content of `summary.json`, with its keys as attributes, and the run's `folder`. `as_json()` gives it
-        as a dictionary.
+        The winner's `metrics`, `parameters`, `model` and `network`; the run's `folder`; and the content of
+        `summary.json`, with its keys as attributes. `as_json()` gives that as a dictionary.
 
     Raises:
         InputError: If the run file or an argument is faulty, or `out` is in use.
@@ -54,8 +55,7 @@ def run(
 
     Example:
         >>> tables = {"problem": "function", "function": {"name": "sphere", "dimensions": 3}}
-        >>> summary = gso.run(tables, evaluations=500)
-        >>> summary.best.metrics["value"] < 1e-3
+        >>> gso.run(tables, evaluations=500).metrics["value"] < 1e-3
         True
     """
     if seed is not None:
@@ -73,7 +73,8 @@ def run(
     folder = None if out is None else Path(out)
     observers = [] if on_generation is None else [Callback(on_generation)]
     with Monitor() as monitor:
-        return start_run(file, folder, seed, evaluations, Resources(workers), monitor, observers)
+        summary = start_run(file, folder, seed, evaluations, Resources(workers), monitor, observers)
+    return RunResult.of(summary.folder)
 
 
 def start_run(

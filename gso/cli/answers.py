@@ -28,6 +28,9 @@ def answer_run(summary: RunSummary, as_json: bool) -> None:
 
 def _show_run(summary: RunSummary) -> None:
     print_table([("evaluations", summary.evaluations), *metric_rows(summary.best.metrics, summary.as_given)])
+    if summary.best.dimensions:
+        print()
+        print_table(metric_rows(summary.best.dimensions))
     if not summary.front:
         return
     traded = summary.stage_metrics[-1]

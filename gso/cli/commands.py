@@ -95,7 +95,9 @@ def export(
     folder: Folder,
     formats: Annotated[
         list[str] | None,
-        typer.Option("--format", metavar="A,B", help="svg, pdf, bends, dxf, kicad, nec or touchstone; by default all."),
+        typer.Option(
+            "--format", metavar="A,B", help="svg, pdf, bends, cuts, dxf, kicad, nec, touchstone; by default all."
+        ),
     ] = None,
     point: Annotated[int | None, typer.Option(min=1, metavar="N", help="A point of the run's front.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default export/ in the design's folder.")] = None,

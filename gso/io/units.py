@@ -29,14 +29,16 @@ UNITS: dict[str, dict[str, str]] = {
     "field strength": {"V/m": "1", "mV/m": "1e-3", "kV/m": "1e3"},
     "magnetic field": {"A/m": "1", "mA/m": "1e-3", "kA/m": "1e3"},
     "current": {"A": "1", "mA": "1e-3", "uA": "1e-6"},
+    "voltage": {"V": "1", "kV": "1e3", "mV": "1e-3"},
     "SAR": {"W/kg": "1", "mW/kg": "1e-3", "mW/g": "1"},
     "angle": {"deg": "1", "°": "1", "degrees": "1"},
     "level": {"dB": "1", "dBi": "1"},
     "fraction": {"%": "0.01"},
 }
-_BARE_NUMBER_IS_CLEAR = ("resistance", "angle", "level", "fraction")
+_BARE_NUMBER_IS_CLEAR = ("resistance", "voltage", "angle", "level", "fraction")
 _NEVER_WRITTEN = ("mW/kg", "cm", "in", "ft", "mil", "ohms", "°", "degrees", "dBi", "mW/cm2", "uW/cm2", "mW/g")
 _WRITTEN_FROM_A_TENTH = ("mm", "pF", "W/m2")  # people write 0.5 mm, not 500 um
+_MOST_DBM = 300
 _LONGEST_QUANTITY = 100  # letters
 
 _QUANTITY = re.compile(r"(?P<digits>[-+]?(?:\d[\d.,]*|\.\d+))(?P<exponent>[eE][-+]?\d{1,3})?\s*(?P<unit>.*)")
@@ -71,8 +73,10 @@ def parse_quantity(given: object, kind: str) -> float:
     if not unit and kind not in _BARE_NUMBER_IS_CLEAR:
         raise InputError(f'{given} needs a unit of {kind}, as in "{given} {example}"')
     number = Decimal(_with_decimal_point(match["digits"]) + (match["exponent"] or ""))
-    factor = Decimal(_si_factor(unit, kind) if unit else 1)
-    value = float(number * factor)
+    if kind == "power" and unit.lower() == "dbm":
+        value = 10 ** (float(number) / 10 - 3) if number < _MOST_DBM else math.inf
+    else:
+        value = float(number * Decimal(_si_factor(unit, kind) if unit else 1))
     if not math.isfinite(value):
         raise InputError(f"{given} is too large")
     return value

@@ -92,6 +92,14 @@ def write_page(
     path: Path, title: str, subtitle: str, sections: Sequence[ReportSection], warnings: Sequence[str] = ()
 ) -> None:
     """Write one HTML file that needs no other. All text is escaped, and the warnings stand at the top."""
+    write_atomically(path, _render("page.html", title=title, subtitle=subtitle, sections=sections, warnings=warnings))
+
+
+def render_fragment(title: str, sections: Sequence[ReportSection], warnings: Sequence[str] = ()) -> str:
+    """The same content as HTML to stand inside another page, such as a notebook, whose style it leaves alone."""
+    return _render("fragment.html", title=title, sections=sections, warnings=warnings)
+
+
+def _render(template: str, **content: object) -> str:
     environment = jinja2.Environment(loader=jinja2.PackageLoader("gso", "report"), autoescape=True, trim_blocks=True)
-    page = environment.get_template("page.html")
-    write_atomically(path, page.render(title=title, subtitle=subtitle, sections=sections, warnings=warnings))
+    return environment.get_template(template).render(content)

@@ -14,7 +14,7 @@ from gso.runs.goals import format_metric, metric_rows
 from gso.runs.history import read_history
 from gso.runs.problem import ReportSection
 from gso.runs.problems import problem_class
-from gso.runs.summary import FrontPoint, RunSummary, read_summary
+from gso.runs.summary import BestDesign, FrontPoint, RunSummary, read_summary
 
 _HC_COLOUR = COLOURS[4]
 
@@ -22,24 +22,28 @@ _HC_COLOUR = COLOURS[4]
 def write_run_report(folder: Path) -> Path:
     """Write `report.html` in the folder of a finished run, and return its path."""
     summary = read_summary(folder)
-    sections: list[ReportSection] = [_result(summary)]
+    sections: list[ReportSection] = [*result_sections(summary.best, summary.notes, summary.as_given)]
     if summary.front:
         sections.append(_trade_off(summary, summary.front))
     sections += problem_class(summary.problem).report(folder)
     sections.append(_search(summary, read_history(folder)))
-    sections.append(
-        Section("Parameters", table=[("Parameter", "Value"), *metric_rows(summary.best.parameters, summary.as_given)])
-    )
+    if not summary.best.dimensions:
+        rows = metric_rows(summary.best.parameters, summary.as_given)
+        sections.append(Section("Parameters", table=[("Parameter", "Value"), *rows]))
     subtitle = f"{summary.evaluations:,} evaluations of {summary.strategy}, seed {summary.seed}"
     write_page(folder / REPORT, summary.name, subtitle, sections, summary.warnings)
     return folder / REPORT
 
 
-def _result(summary: RunSummary) -> Section:
-    table = [("Quantity", "Value"), *metric_rows(summary.best.metrics, summary.as_given)]
-    for stage in summary.best.stages:
+def result_sections(best: BestDesign, notes: Sequence[str] | None, as_given: bool = False) -> list[Section]:
+    """A design's metrics and stages, and its dimensions if it has any."""
+    table = [("Quantity", "Value"), *metric_rows(best.metrics, as_given)]
+    for stage in best.stages:
         table.append((stage.stage, "met" if stage.met else "MISSED"))
-    return Section("Result", " ".join(summary.notes or []), table)
+    sections = [Section("Result", " ".join(notes or []), table)]
+    if best.dimensions:
+        sections.append(Section("Dimensions", table=[("Dimension", "Value"), *metric_rows(best.dimensions)]))
+    return sections
 
 
 def _trade_off(summary: RunSummary, points: Sequence[FrontPoint]) -> Section:

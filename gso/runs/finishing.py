@@ -12,12 +12,12 @@ from gso.runs.goals import format_metric
 from gso.runs.problem import Problem, Winner
 from gso.runs.runfile import RunFile
 from gso.runs.series import OptimisationSeries
-from gso.runs.summary import BestDesign, FrontPoint, RunSummary, StageResult, read_summary
+from gso.runs.summary import BestDesign, FrontPoint, Parameters, RunSummary, StageResult, read_summary
 from gso.search.space import Space
 
 
 @dataclass(frozen=True)
-class _Finished:
+class Finished:
     """One search's winner, as its problem reported it and as the goal judges it."""
 
     winner: Winner
@@ -67,11 +67,16 @@ def _finish_front(run: RunFile, series: OptimisationSeries, folder: Path) -> Run
     return summary
 
 
-def _finish_design(point: np.ndarray, problem: Problem, folder: Path) -> _Finished:
+def _finish_design(point: np.ndarray, problem: Problem, folder: Path) -> Finished:
     """Write the files of the design at `point`, in the unit cube, into `folder`."""
     space = Space(problem.parameters)
     x = space.decode(point[None])[0]
     winner = problem.finish(x.copy(), folder)  # a copy, since a user's function may change its argument
+    return judged(winner, problem, space.named(x))
+
+
+def judged(winner: Winner, problem: Problem, searched: Parameters) -> Finished:
+    """With the goal's verdict on each stage. `searched` are the values of the problem's parameters."""
     stages = []
     warnings = list(winner.warnings)
     for stage in problem.goal.stages:
@@ -82,15 +87,16 @@ def _finish_design(point: np.ndarray, problem: Problem, folder: Path) -> _Finish
             label, text = format_metric(stage.metric, value if math.isfinite(value) else None, problem.states_no_units)
             warnings.insert(0, f"the best design misses the stage {stage}: its {label} is {text}")
     design = BestDesign(
-        parameters={**space.named(x), **winner.parameters},
+        parameters={**searched, **winner.parameters},
+        dimensions=None if winner.dimensions is None else dict(winner.dimensions),
         metrics=dict(winner.metrics),
         stages=stages,
         feasible=all(stage.met for stage in stages),
     )
-    return _Finished(winner, design, warnings)
+    return Finished(winner, design, warnings)
 
 
-def _summarise(run: RunFile, series: OptimisationSeries, best: _Finished) -> RunSummary:
+def _summarise(run: RunFile, series: OptimisationSeries, best: Finished) -> RunSummary:
     goal = run.points[0].goal
     notes = best.winner.notes
     problems_entries = best.winner.extra.as_json() if best.winner.extra else {}

@@ -24,6 +24,7 @@ _KIND_BY_ENDING = {
     "_v_per_m": "field strength",
     "_a_per_m": "magnetic field",
     "_a": "current",
+    "_v": "voltage",
     "_dbi": "level",
     "_db": "level",
     "_m": "length",
@@ -35,8 +36,37 @@ _KIND_BY_ENDING = {
 }
 _STAGE = re.compile(r"(?P<metric>.+?)\s*(?P<relation><=|>=|≤|≥|<|>)\s*(?P<limit>.+)")
 _LONGEST_STAGE = 200  # letters
-_OUR_SHARES = re.compile(r"(worst_|mean_)?(link_|structure_|ceiling_)?efficiency|yield")
-_ABBREVIATION = re.compile(r"\b(s\d\d|swr|sar)\b")
+_OUR_SHARES = re.compile(r"(worst_|mean_)?(link_|structure_|ceiling_|radiation_|total_)?efficiency|yield")
+_ABBREVIATION = re.compile(r"\b(s\d\d|swr|sar|q)\b")
+
+
+class MetricNames:
+    """How a run file writes a problem's metrics and their limits.
+
+    Args:
+        metrics: The names that the problem measures, or None to take any name as it is written.
+    """
+
+    def __init__(self, metrics: Sequence[str] | None) -> None:
+        self._metrics = metrics
+
+    def find(self, written: str) -> str:
+        """The metric that is meant: "Worst S11" is `worst_s11_db`. An unknown one raises `InputError`."""
+        if self._metrics is None:
+            return written.strip()
+        name = re.sub(r"[\s-]+", "_", written.strip().lower())
+        by_short_name = {split_unit(metric)[0]: metric for metric in self._metrics}
+        for spelling in (name, name.replace("ized", "ised").replace("sidelobe", "side_lobe")):
+            if spelling in by_short_name:
+                return by_short_name[spelling]
+            if spelling in self._metrics:
+                return spelling
+        raise InputError(f"{written!r} is not measured; {suggestion(name, by_short_name)}")
+
+    def limit(self, metric: str, written: object) -> float:
+        """The SI value of a threshold for a metric that `find` gave."""
+        _, kind = split_unit(metric)
+        return parse_quantity(written, kind)
 
 
 class GoalSettings(Settings):
@@ -51,22 +81,22 @@ class GoalSettings(Settings):
         require_one_direction(self.maximize, self.minimize)
         return self
 
-    def resolve(self, metrics: Sequence[str] | None, first: Sequence[Stage] = ()) -> Goal:
+    def resolve(self, names: MetricNames, first: Sequence[Stage] = ()) -> Goal:
         """The goal, with full metric names and SI limits.
 
         Args:
-            metrics: The names that the problem measures, or None to take any name as it is written.
+            names: Those of the problem's metrics.
             first: The problem's own stages, which come before the file's.
 
         Raises:
             KeyProblem: If a stage cannot be read, or a name is not measured.
         """
         try:
-            stages = [parse_stage(text, metrics) for text in self.stages]
+            stages = [parse_stage(text, names) for text in self.stages]
         except InputError as error:
             raise KeyProblem("goal.stages", str(error)) from None
         try:
-            objective = find_metric(require_one_direction(self.maximize, self.minimize), metrics)
+            objective = names.find(require_one_direction(self.maximize, self.minimize))
         except InputError as error:
             raise KeyProblem("goal.maximize" if self.maximize else "goal.minimize", str(error)) from None
         return Goal(objective, [*first, *stages], maximize=bool(self.maximize))
@@ -80,30 +110,16 @@ def require_one_direction(maximize: str | None, minimize: str | None) -> str:
     return given[0]
 
 
-def parse_stage(text: str, metrics: Sequence[str] | None) -> Stage:
-    """The stage in text such as "s11 <= -10 dB". `metrics` are as `find_metric` takes them."""
+def parse_stage(text: str, names: MetricNames) -> Stage:
+    """The stage in text such as "s11 <= -10 dB"."""
     match = _STAGE.fullmatch(plain(text[:_LONGEST_STAGE]))
     if match is None:
         raise InputError(f'{text!r} is not a stage; write it like "s11 <= -10 dB"')
-    metric = find_metric(match["metric"], metrics)
-    _, kind = split_unit(metric)
-    limit = parse_quantity(match["limit"], kind)
+    metric = names.find(match["metric"])
+    limit = names.limit(metric, match["limit"])
     if match["relation"] in ("<=", "≤", "<"):
         return Stage(metric, at_most=limit)
     return Stage(metric, at_least=limit)
-
-
-def find_metric(written: str, metrics: Sequence[str] | None) -> str:
-    """The one of `metrics` that is meant: "Worst S11" is `worst_s11_db`. With None, the name as it is written."""
-    if metrics is None:
-        return written.strip()
-    name = re.sub(r"[\s-]+", "_", written.strip().lower())
-    by_short_name = {split_unit(metric)[0]: metric for metric in metrics}
-    if name in by_short_name:
-        return by_short_name[name]
-    if name in metrics:
-        return name
-    raise InputError(f"{written!r} is not measured; {suggestion(name, by_short_name)}")
 
 
 def split_unit(metric: str) -> tuple[str, str]:
@@ -123,12 +139,12 @@ def format_metric(metric: str, value: object, as_given: bool = False) -> tuple[s
         _, text = format_metric("", value)
         return metric, text
     name, _ = split_unit(metric)
-    label = name.replace("_", " ")
+    label = name.replace("_", " ") if name.isidentifier() else name
     if value is None:
         return label, "none"
     if not isinstance(value, float):  # a count, or one of a parameter's choices
         return label, str(value)
-    label = _ABBREVIATION.sub(lambda word: word[0].upper(), label)
+    label = _ABBREVIATION.sub(lambda word: word[0].upper(), label).replace("chu ", "Chu ")
     return label, _format_number(metric, value)
 
 

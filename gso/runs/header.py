@@ -1,6 +1,5 @@
 """The keys that every run file has, whatever its problem: `format`, `name`, `problem`, [search] and [front]."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -8,8 +7,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from gso.io.errors import InputError
 from gso.io.settings import KeyProblem, Name, Settings, default
-from gso.io.units import parse_quantity
-from gso.runs.goals import find_metric, require_one_direction, split_unit
+from gso.runs.goals import MetricNames, require_one_direction
 from gso.search.names import is_user_rule, strategy_named
 from gso.search.protocol import Strategy
 from gso.search.ranking import Stage
@@ -75,12 +73,11 @@ class FrontSettings(Settings):
     limits: tuple[str | float, str | float]
     points: int = Field(6, ge=2, le=50)
 
-    def stages(self, metrics: Sequence[str] | None) -> list[Stage]:
-        """The stage that each point adds to the goal. `metrics` are the problem's, as `find_metric` takes them."""
+    def stages(self, names: MetricNames) -> list[Stage]:
+        """The stage that each point adds to the goal."""
         try:
-            metric = find_metric(require_one_direction(self.maximize, self.minimize), metrics)
-            _, kind = split_unit(metric)
-            low, high = sorted(parse_quantity(limit, kind) for limit in self.limits)
+            metric = names.find(require_one_direction(self.maximize, self.minimize))
+            low, high = sorted(names.limit(metric, limit) for limit in self.limits)
         except InputError as error:
             raise KeyProblem("front", str(error)) from None
         stages = []

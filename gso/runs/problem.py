@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from gso.io.errors import InputError, RunError
 from gso.io.failures import attempt
 from gso.io.records import Record
+from gso.runs.goals import MetricNames
 from gso.runs.responses import ResponseLayout
 from gso.search.outcomes import Measure, score
 from gso.search.ranking import Goal
@@ -28,6 +29,7 @@ class Winner:
         warnings: Reasons to doubt the result.
         notes: Remarks that are no cause for doubt. With None, `summary.json` has no such entry.
         extra: More entries for `summary.json`, one for each field of this record.
+        dimensions: What to build, by names that end in their units. It is shown in place of the parameters.
     """
 
     metrics: Mapping[str, float]
@@ -35,6 +37,7 @@ class Winner:
     warnings: Sequence[str] = ()
     notes: Sequence[str] | None = None
     extra: Record | None = None
+    dimensions: Mapping[str, float] | None = None
 
 
 class Exported(Record):
@@ -105,6 +108,7 @@ class Problem:
     target: float | None = None
     layout: ResponseLayout | None = None
     states_no_units: ClassVar[bool] = False  # then its figures are shown as they are, whatever their names
+    scores_fixed_designs: ClassVar[bool] = False  # whether `finish` works with no parameters at all
     x0: Sequence[Any] | None = None
     model: str = ""
 
@@ -160,6 +164,11 @@ class Problem:
         if type(self).measure is Problem.measure:
             return None
         return self.measure
+
+    @property
+    def metric_names(self) -> MetricNames:
+        """How a front may write its metric and its limits; by default as one of `metrics`, with that one's unit."""
+        return MetricNames(self.metrics)
 
     def with_goal(self, goal: Goal) -> Self:
         """The problem for one point of a front. Override this if the goal decides what `evaluate` computes.
@@ -225,6 +234,30 @@ class Problem:
             The sections; by default none.
         """
         return []
+
+    @classmethod
+    def winners_model(cls, folder: Path) -> Any:
+        """The winner as an object to go on working with, for the `model` of what `gso.run` returns.
+
+        Args:
+            folder: Holds the files that `finish` wrote.
+
+        Returns:
+            By default None.
+        """
+        return None
+
+    @classmethod
+    def winners_network(cls, folder: Path) -> Any:
+        """The winner's response over frequency, for the `network` of what `gso.run` returns.
+
+        Args:
+            folder: Holds the files that `finish` wrote.
+
+        Returns:
+            By default None.
+        """
+        return None
 
     @classmethod
     def export(cls, folder: Path, formats: list[str], out: Path) -> Exported:

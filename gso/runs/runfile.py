@@ -78,6 +78,8 @@ def read_run_file(source: Path | TomlFile, seed: int | None = None, evaluations:
         header.search.evaluations = evaluations
     try:
         problem = problem_class(header.problem)(settings)
+        if problem.scores_fixed_designs and not len(problem.parameters):
+            raise InputError("it leaves nothing to search; score its design with `gso simulate`")
         Space(problem.parameters)  # checks the bounds now, before a folder is made
         points = _points(problem, header)
     except KeyProblem as error:
@@ -130,7 +132,7 @@ def _points(problem: Problem, header: Header) -> list[Problem]:
     if header.front is None:
         return [problem]
     points = []
-    for stage in header.front.stages(problem.metrics):
+    for stage in header.front.stages(problem.metric_names):
         goal = replace(problem.goal, stages=[*problem.goal.stages, stage])
         points.append(problem.with_goal(goal))
     if header.search.evaluations < len(points):

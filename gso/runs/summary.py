@@ -31,9 +31,11 @@ class BestDesign(Record):
         metrics: Each metric's value, by name. One that is not finite is stored as null, and read as NaN.
         stages: The goal's stages, in order.
         feasible: Whether it meets them all.
+        dimensions: What to build, in SI units, if its problem says more of that than `parameters` does.
     """
 
     parameters: Parameters
+    dimensions: Metrics | None = omitted_if_none()
     metrics: Metrics
     stages: list[StageResult]
     feasible: bool
@@ -45,6 +47,7 @@ class FrontPoint(Record):
     point: int
     status: Status
     parameters: Parameters
+    dimensions: Metrics | None = omitted_if_none()
     metrics: Metrics
     stages: list[StageResult]
     feasible: bool

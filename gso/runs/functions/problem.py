@@ -12,7 +12,7 @@ from gso.io.failures import attempt
 from gso.io.settings import KeyProblem, Settings
 from gso.io.usercode import load_named
 from gso.runs.functions.benchmarks import Benchmark, benchmark
-from gso.runs.goals import GoalSettings
+from gso.runs.goals import GoalSettings, MetricNames
 from gso.runs.problem import Problem
 from gso.search.ranking import Goal
 from gso.search.space import MAX_PARAMETERS, Bounds, Categorical, Integer, Parameter, Real
@@ -100,7 +100,7 @@ class FunctionProblem(Problem):
             self.target = self._benchmark.target
             self.goal = Goal(maximize=self._benchmark.maximize)
         if settings.goal:
-            self.goal = settings.goal.resolve(metrics=None)
+            self.goal = settings.goal.resolve(MetricNames(None))
 
     def evaluate(self, x: np.ndarray) -> Any:
         if self._benchmark:

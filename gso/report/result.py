@@ -1,0 +1,56 @@
+"""`RunResult`: a finished run, as `gso.run` returns it."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from gso.runs.folder import SUMMARY
+from gso.runs.problems import problem_class
+from gso.runs.summary import Metrics, Parameters, RunSummary
+
+_MOST_PLOTS_IN_A_NOTEBOOK = 2
+
+
+class RunResult(RunSummary):
+    """All of `summary.json` as attributes, and the winner ready to use. In a notebook it shows itself.
+
+    Example:
+        >>> result = gso.run("loop-868.toml")
+        >>> result.metrics["worst_s11_db"], result.parameters["width_m"]
+        >>> result.network.plot_s_smith()
+        >>> fitness.simulate(result.model, solver="round-wire")
+    """
+
+    @classmethod
+    def of(cls, folder: Path) -> Self:
+        """The finished run in `folder`."""
+        result = cls.read(folder / SUMMARY)
+        result.folder = folder
+        return result
+
+    @property
+    def metrics(self) -> Metrics:
+        """The winner's, by names that end in their SI units."""
+        return self.best.metrics
+
+    @property
+    def parameters(self) -> Parameters:
+        """The winner's: what was searched, its dimensions in metres, and its parts in farads and henries."""
+        return self.best.parameters
+
+    @property
+    def model(self) -> Any:
+        """For an antenna, a link or a deck, the winner with its parts as an `antennas.WireModel`; otherwise None."""
+        return problem_class(self.problem).winners_model(self.folder)
+
+    @property
+    def network(self) -> Any:
+        """For an antenna, a link or a deck, the winner's sweep as a scikit-rf `Network`; otherwise None."""
+        return problem_class(self.problem).winners_network(self.folder)
+
+    def _repr_html_(self) -> str:
+        from gso.report.page import render_fragment  # matplotlib is slow to load
+        from gso.report.run import result_sections
+
+        drawn = [section for section in problem_class(self.problem).report(self.folder) if section.images]
+        sections = [*result_sections(self.best, self.notes, self.as_given), *drawn[:_MOST_PLOTS_IN_A_NOTEBOOK]]
+        return render_fragment(self.name, sections, self.warnings)
