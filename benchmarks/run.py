@@ -83,7 +83,7 @@ def search(pythons: dict[str, str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for number, (problem, x) in enumerate(designs[25 :: len(designs) // _PEER_SAMPLES]):
             # NEC++ refuses the verified mesh, so the peer gets the search's for those designs too.
-            assembly = problem.link.assembly(problem.link.geometry.build(x))
+            assembly = problem.system.assembly(problem.system.geometry.build(x))
             write_nec(search_wires.wire_model(assembly), Path(folder, f"{number}.nec"))
         for name, python in pythons.items():
             command = [python, "-m", "benchmarks.run", "peer", "--folder", folder, "--peer", name]

@@ -27,7 +27,7 @@ def test_commands(gso_command, page):
 
 def test_code(tmp_path):
     examples = blocks(ROOT / "docs" / "python.md", "python")
-    assert all(code.count("\n") < 20 and "assert" in code for code in examples)
+    assert all(code.count("\n") < 25 and "assert" in code for code in examples)
     subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, check=True)
 
 
@@ -41,6 +41,21 @@ def test_a_users_function_and_rule_in_a_run_file(gso_command, tmp_path):
     assert (best["turns"], best["core"]) == (3, "ferrite")
     (tmp_path / "mine.py").write_text((tmp_path / "mine.py").read_text() + "# changed")
     assert "has changed" in gso_command("resume", "a", status=2)
+
+
+def test_a_users_family_keeps_all_that_a_run_does(gso_command, tmp_path):
+    family = next(code for code in blocks(ROOT / "docs" / "python.md", "python") if "antennas.Family" in code)
+    (tmp_path / "mine.py").write_text(family)
+    shape = 'family = "mine:Star"\npoints = 3\nenvelope = "120 mm"\nradius = ["40 mm", "60 mm"]'
+    antenna = 'frequency = "1 GHz"\nreference = "100 ohm"'
+    (tmp_path / "a.toml").write_text(
+        f'problem = "antenna"\n[antenna]\n{antenna}\n[wire]\nradius = "0.5 mm"\n[shape]\n{shape}'
+    )
+    gso_command("run", "a.toml", "--out", "a", "--evaluations", 40, "--workers", 2)
+    summary = gso_command.json("resume", "a", "--evaluations", 60)
+    assert summary["best"]["feasible"]
+    assert summary["verification"]["verified"]
+    assert gso_command.json("export", "a", "--format", "bends")["files"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import gso
+from fitness.problems.evolved.problem import EvolvedProblem
 from fitness.problems.jobs import NotASearch
-from fitness.problems.link.problem import LinkProblem
 from gso.io.tomlfile import TomlFile
 from gso.runs.problems import problem_class
 from gso.runs.runfile import read_run_file
@@ -24,6 +24,7 @@ PLUGIN = ROOT / "tests" / "data" / "released" / "plugin"
 RUN_FILES = {
     "function": TomlFile.from_tables({"problem": "function", "function": {"name": "rotated-rastrigin"}}, "function"),
     "link": ROOT / "tests" / "data" / "light-link.toml",
+    "antenna": ROOT / "tests" / "data" / "light-antenna.toml",
     "deck": ROOT / "runs" / "yagi.toml",
     "taper": ROOT / "runs" / "beam-safe.toml",
     "array": ROOT / "runs" / "array-smallest.toml",
@@ -59,9 +60,9 @@ def finish(problem, rows, tmp_path_factory):
     return problem.verified().finish(rows[0].copy(), folder), folder
 
 
-def on_round_wire(path):
-    tables = tomllib.loads(path.read_text())
-    tables["link"]["solver"] = "round-wire"
+def on_round_wire(kind):
+    tables = tomllib.loads(RUN_FILES[kind].read_text())
+    tables[kind]["solver"] = "round-wire"
     return tables
 
 
@@ -143,8 +144,9 @@ def test_the_winner_is_reported_as_the_verified_problem_scores_it(problem, rows,
     winner, _ = finish
     assert isinstance(winner, gso.Winner)
     names = Space(problem.parameters).names
-    if isinstance(problem, LinkProblem):  # its winner is tuned further, on a better model
-        problem = read_run_file(TomlFile.from_tables(on_round_wire(RUN_FILES["link"]), "link")).problem
+    if isinstance(problem, EvolvedProblem):  # its winner is tuned further, on a better model
+        kind = problem.system.settings.port_key
+        problem = read_run_file(TomlFile.from_tables(on_round_wire(kind), kind)).problem
     x = np.array([winner.parameters.get(name, value) for name, value in zip(names, rows[0], strict=True)])
     expected = metrics_of(problem.verified(), x)
     for name in goal_metrics(problem):

@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from gso.cli.output import JsonFlag, answer
+from gso.io.errors import InputError
 from gso.io.monitor import Monitor
 
 JobFile = Annotated[Path, typer.Argument(metavar="FILE", help="A TOML file; `gso init` lists examples.")]
@@ -17,7 +18,7 @@ JobFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="By default 
 
 
 def simulate(
-    deck: Annotated[Path, typer.Argument(metavar="DECK", help="A NEC-2 deck.")],
+    deck: Annotated[Path, typer.Argument(metavar="FILE", help="A NEC-2 deck, or a run file with nothing to search.")],
     frequency: Annotated[
         list[str] | None, typer.Option(metavar="F", help='Such as "480 MHz", in place of the deck\'s own. Repeatable.')
     ] = None,
@@ -25,19 +26,33 @@ def simulate(
         int | None, typer.Option(min=1, max=16, metavar="N", help="One fixed mesh, with N times the elements.")
     ] = None,
     solver: Annotated[
-        Literal["thin-wire", "close-wire", "round-wire"],
-        typer.Option(help="As NEC does; with a fast estimate for close wires; or on the wires' whole surface."),
-    ] = "thin-wire",
+        Literal["thin-wire", "close-wire", "round-wire"] | None,
+        typer.Option(help="As NEC does, by default; with an estimate for close wires; or on their whole surface."),
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a Touchstone file and a report there.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Solve a NEC deck: impedances, S-parameters and gain."""
+    """Solve a NEC deck, or one fixed design: impedances, S-parameters and gain."""
+    if deck.suffix.lower() == ".toml":
+        if frequency or refine or solver:
+            raise InputError("--frequency, --refine and --solver are for decks; a run file gives its own")
+        _simulate_design(deck, out, as_json)
+        return
     with Monitor() as monitor:
         from fitness.cli.simulate import show_simulation
         from fitness.problems.simulate.job import simulate_deck
 
-        result = simulate_deck(deck, frequency or [], refine, out, monitor, solver)
+        result = simulate_deck(deck, frequency or [], refine, out, monitor, solver or "thin-wire")
     answer(result, as_json, show_simulation)
+
+
+def _simulate_design(file: Path, out: Path | None, as_json: bool) -> None:
+    with Monitor() as monitor:
+        from fitness.cli.simulate import show_design
+        from fitness.problems.simulate.fixed import simulate_design
+
+        result = simulate_design(file, out, monitor)
+    answer(result, as_json, show_design)
 
 
 beam = typer.Typer(

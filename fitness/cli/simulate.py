@@ -1,11 +1,12 @@
-"""What `gso simulate` prints: a table for each run of the deck, with a row for each point."""
+"""What `gso simulate` prints: a table for each run of a deck, or the figures of a run file's one design."""
 
 import numpy as np
 
 from fitness.metrics.levels import level_db
-from fitness.reports.simulate import NearFieldValues, ReceivePoint, SimulatedDeck, TransmitPoint
+from fitness.reports.simulate import NearFieldValues, ReceivePoint, SimulatedDeck, SimulatedDesign, TransmitPoint
 from gso.cli.output import print_table
 from gso.io.units import format_quantity
+from gso.runs.goals import metric_rows
 
 _MOST_SOURCES_SHOWN = 6  # the JSON has them all
 _SMALLEST_S = 1e-15  # so that isolated ports show as -300 dB
@@ -24,6 +25,14 @@ def show_simulation(result: SimulatedDeck) -> None:
     for file in result.files or []:
         closing_lines.append([f"Wrote {file}"])
     print_table(closing_lines)
+
+
+def show_design(result: SimulatedDesign) -> None:
+    print_table(metric_rows(result.metrics))
+    if result.dimensions:
+        print()
+        print_table(metric_rows(result.dimensions))
+    print_table([f"Wrote {file}"] for file in result.files or [])
 
 
 def _row(point: TransmitPoint | ReceivePoint) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The [goal] table of the problems that share `fitness.metrics`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Self
 
 from pydantic import Field, ValidationInfo, model_validator
@@ -27,10 +27,10 @@ class GoalTable(GoalSettings):
                 self.directory = info.context.locate_code(reference, self.directory)
         return self
 
-    def offer(self, solvable: Iterable[str], local_names: Mapping[str, str]) -> MetricOffer:
+    def offer(self, solvable: Iterable[str], local_names: Mapping[str, str], parts: Sequence[str] = ()) -> MetricOffer:
         """The metrics of a problem that can fill in these attributes of `Solved`."""
         try:
-            return MetricOffer(solvable, local_names, self.metrics or [], self.directory)
+            return MetricOffer(solvable, local_names, self.metrics or [], self.directory, parts)
         except InputError as error:
             raise KeyProblem("goal.metrics", str(error)) from None
 

@@ -2,19 +2,35 @@
 
 import dataclasses
 import inspect
+import math
+import re
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Annotated, Any, Literal, Self, get_type_hints
 
-from pydantic import ConfigDict, Field, PydanticUserError, ValidationInfo, create_model, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PydanticUserError,
+    ValidationInfo,
+    create_model,
+    model_validator,
+)
 
 from antennas.outline import Limits
 from antennas.shapes.family import Family
+from fitness.problems.errors import blaming_key
 from gso.io.catalogue import Catalogue
 from gso.io.errors import InputError
-from gso.io.settings import KeyProblem, Length, Settings
+from gso.io.settings import KeyProblem, Settings, field_name, one_or_pair
+from gso.io.units import parse_quantity
 
 _DEFAULT_FAMILY = "notched"
+_RECTANGLE = re.compile(
+    r"(?P<width>[\d.,]+)\s*(?P<unit>[a-wµ]*)\s*[x×]\s*(?P<height>[\d.,]+)\s*(?P<last_unit>\w*)", re.I
+)
 
 
 def _name_of(candidate: object) -> str | None:
@@ -26,10 +42,31 @@ def _name_of(candidate: object) -> str | None:
 FAMILIES: Catalogue[type[Family]] = Catalogue("family", "antennas.shapes", "antennas.families", _name_of)
 
 
+def _envelope(given: object) -> float | tuple[float, ...]:
+    """One side, or a width and a height as a list or as in "80 x 25 mm"."""
+    if isinstance(given, str) and (found := _RECTANGLE.fullmatch(given[:100].strip())):
+        given = [found["width"] + (found["unit"] or found["last_unit"]), found["height"] + found["last_unit"]]
+    is_pair = isinstance(given, list) and len(given) == 2
+    sides_m = tuple(
+        parse_quantity(side, "length") for side in (given if isinstance(given, list) and is_pair else [given])
+    )
+    if min(sides_m) <= 0:
+        raise InputError(f"it must be above zero, not {given}")
+    return sides_m if is_pair else sides_m[0]
+
+
+def _hyphenated(given: object) -> object:
+    return re.sub(r"[\s_]+", "-", given.strip().lower()) if isinstance(given, str) else given
+
+
+_, _WRITE_LENGTHS = one_or_pair("length")
+
+
 class _CommonKeys(Settings):
-    envelope: Length
+    envelope: Annotated[float | tuple[float, float], BeforeValidator(_envelope), _WRITE_LENGTHS] | None = None
     family: str = _DEFAULT_FAMILY
     split: bool = False
+    feed: Annotated[Literal["direct", "t-match", "coupling-loop"], BeforeValidator(_hyphenated)] = "direct"
     directory: str | None = None  # where the module of a user's own family is
 
 
@@ -52,7 +89,10 @@ def _table_of(family: type[Family]) -> type[_CommonKeys]:
 
 
 class ShapeTable(_CommonKeys):
-    """The family's own keys, checked and with their defaults, are in `model_extra`."""
+    """In `model_extra` are the family's own keys, checked and with their defaults, and then any dimensions as written.
+
+    Which dimensions there are is known only once the family has been made.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -77,13 +117,69 @@ class ShapeTable(_CommonKeys):
         if own_keys & inspect.get_annotations(family).keys() and "__dataclass_fields__" not in vars(family):
             raise KeyProblem("family", f"put @dataclass above {name}, so that its fields become keys")
         try:
-            checked = _table_of(family).model_validate(table)
+            model = _table_of(family)
+            checked = model.model_validate({key: table[key] for key in table if field_name(key) in model.model_fields})
         except (NameError, PydanticUserError) as error:
             cause = str(error).partition(". ")[0]  # the rest is advice for pydantic's own users
             raise KeyProblem("family", f"each field of {name} needs a type that a run file can give: {cause}") from None
-        return {**checked.model_dump(), "family": name, "directory": directory}
+        dimensions = {field_name(key): table[key] for key in table if field_name(key) not in model.model_fields}
+        if len(dimensions) + len(checked.model_fields_set) < len(table):
+            raise KeyProblem("family", "a key of this table is given twice")
+        return {**checked.model_dump(), **dimensions, "family": name, "directory": directory}
+
+    @model_validator(mode="after")
+    def _has_an_envelope(self) -> Self:
+        self._lengths_m("size")  # which refuses one without a unit
+        if self.envelope is None and not all(self._sides_of_dimensions_m()):
+            for key in self.dimensions:
+                if get_close_matches(key, ["envelope"]):
+                    raise KeyProblem(key, "unknown key; did you mean 'envelope'?")
+            raise KeyProblem("envelope", "this key is missing; or give the shape's size, length, or width and height")
+        return self
+
+    @property
+    def family_class(self) -> type[Family]:
+        return FAMILIES.find(self.family, Path(self.directory or ""))
+
+    @property
+    def keys(self) -> list[str]:
+        """All that the table takes but its dimensions."""
+        return list(_table_of(self.family_class).model_fields)
+
+    @property
+    def dimensions(self) -> dict[str, Any]:
+        """As they are written."""
+        keys = self.keys
+        return {key: value for key, value in (self.model_extra or {}).items() if key not in keys}
+
+    @property
+    def sides_m(self) -> tuple[float, float]:
+        """The envelope's width and height. Without that key, they are the most that the dimensions allow."""
+        if self.envelope is None:
+            return self._sides_of_dimensions_m()
+        return self.envelope if isinstance(self.envelope, tuple) else (self.envelope, self.envelope)
+
+    @property
+    def least_size_m(self) -> float:
+        return min(self._lengths_m("size"), default=math.inf)
+
+    def _sides_of_dimensions_m(self) -> tuple[float, float]:
+        both_m = self._lengths_m("size") + self._lengths_m("length")
+        width_m, height_m = [max(self._lengths_m(key) or both_m, default=0.0) for key in ("width", "height")]
+        return width_m, height_m
+
+    def _lengths_m(self, key: str) -> list[float]:
+        """What the table gives for a dimension, unless that is a share."""
+        given = self.dimensions.get(key, [])
+        ends = given if isinstance(given, list) else [given]
+        with blaming_key(key):
+            lengths_m = [parse_quantity(end, "length") for end in ends if "%" not in str(end)]
+            if min(lengths_m, default=1) <= 0:
+                raise InputError(f"it must be above zero, not {given}")
+        return lengths_m
 
     def build(self, limits: Limits) -> Family:
         """The family with these settings."""
-        family = FAMILIES.find(self.family, Path(self.directory or ""))
-        return family(limits, **(self.model_extra or {}))
+        dimensions = self.dimensions
+        own = {key: value for key, value in (self.model_extra or {}).items() if key not in dimensions}
+        return self.family_class(limits, **own)

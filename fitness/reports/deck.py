@@ -1,21 +1,19 @@
 """A deck's report: the model, its SWR, a Smith chart and its patterns, all drawn from one stored record."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 from skrf.plotting import smith
 
 from fitness.metrics.levels import standing_wave_ratio
-from gso.io.records import ComplexArray, RealArray, Record
+from fitness.reports.cuts import PatternCuts, pattern_section
+from gso.io.records import ComplexArray, RealArray
 from gso.io.units import format_quantity
 from gso.report.page import COLOURS, Section
 
-CUT_ANGLES_DEG = np.arange(0, 361.0)  # where each pattern cut is sampled
-_PATTERN_RANGE_DB = 40
 _FEWEST_POINTS_UNMARKED = 30  # a shorter sweep shows its samples as dots
 
 
-class DeckDetails(Record):
+class DeckDetails(PatternCuts):
     """All that a deck's report draws, and the content of `deck.json`.
 
     Attributes:
@@ -26,29 +24,20 @@ class DeckDetails(Record):
         sources_m: The place of each source; shape (sources, 3).
         frequencies_hz: The sweep, in rising order.
         reflection: The reflection coefficient over the sweep at the first source, with all sources driven.
-        peak_deg: θ and φ of the strongest direction.
-        azimuth_dbi: The gain as φ goes through `CUT_ANGLES_DEG`.
-        azimuth_theta_deg: The θ of that cut.
-        elevation_dbi: The gain as θ goes through `CUT_ANGLES_DEG`, at the peak's φ.
     """
 
     format: int = 1
-    frequency_hz: float
     reference_ohm: float
     elements_m: RealArray
     currents_a: RealArray
     sources_m: RealArray
     frequencies_hz: RealArray
     reflection: ComplexArray
-    peak_deg: tuple[float, float]
-    azimuth_dbi: RealArray
-    azimuth_theta_deg: float
-    elevation_dbi: RealArray
 
 
 def sections(details: DeckDetails) -> list[Section]:
     """The cards of the report, in order."""
-    return [_model(details), _swr(details), _smith_chart(details), _patterns(details)]
+    return [_model(details), _swr(details), _smith_chart(details), pattern_section(details)]
 
 
 def _model(details: DeckDetails) -> Section:
@@ -90,24 +79,3 @@ def _smith_chart(details: DeckDetails) -> Section:
         smith(ax=axes, draw_labels=True, ref_imm=details.reference_ohm)
         axes.plot(details.reflection.real, details.reflection.imag, "o-", markevery=[0], color=COLOURS[1])
     return section
-
-
-def _patterns(details: DeckDetails) -> Section:
-    frequency = format_quantity(details.frequency_hz, "frequency", 6)
-    peak_dbi = details.elevation_dbi.max()
-    _, peak_phi_deg = details.peak_deg
-    section = Section("Patterns", f"Gain in dBi at {frequency}, which peaks at {peak_dbi:.2f} dBi.")
-    rim_dbi = 5 * np.ceil(peak_dbi / 5 + 0.1)  # a multiple of 5 dB, at least 0.5 dB above the peak
-    with section.plot(1, 2, height=3.1, subplot_kw={"projection": "polar"}) as (azimuth, elevation):
-        _draw_cut(azimuth, details.azimuth_dbi, rim_dbi, f"over φ at θ = {details.azimuth_theta_deg:g}°")
-        _draw_cut(elevation, details.elevation_dbi, rim_dbi, f"over θ at φ = {peak_phi_deg:g}°")
-        elevation.set(theta_zero_location="N", theta_direction=-1)
-    return section
-
-
-def _draw_cut(axes: Axes, gain_dbi: np.ndarray, rim_dbi: float, title: str) -> None:
-    centre_dbi = rim_dbi - _PATTERN_RANGE_DB
-    rings_dbi = rim_dbi - np.arange(0, _PATTERN_RANGE_DB, 10)
-    axes.plot(np.radians(CUT_ANGLES_DEG), np.maximum(gain_dbi, centre_dbi))
-    axes.set(title=title, ylim=(centre_dbi, rim_dbi), yticks=rings_dbi)
-    axes.tick_params(labelsize=7, pad=0)

@@ -1,84 +1,40 @@
 """A link's sections of the report."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Polygon, Rectangle
-from shapely import LineString
 
-from antennas.bends import Bending, bent
 from fitness.metrics.thesis import thesis_score
-from fitness.reports.exposure_page import stage_sections
-from fitness.reports.link import (
-    DETAILS,
-    Levels,
-    LinkDetails,
-    LoopDrawing,
-    SecondOpinion,
-    SolverOpinion,
-    ToleranceStudy,
-    Verification,
-)
+from fitness.reports.evolved_page import check_sections, shade_bands, shape_sections
+from fitness.reports.link import DETAILS, Levels, LinkDetails, SecondOpinion, SolverOpinion
 from fitness.reports.measured import measured_sections
 from gso.report.page import COLOURS, GREY, Section, legend_above
 from gso.runs import history
-from gso.runs.goals import format_metric
 
-_COPPER = "#b8672e"
 _LINES = ("-", "--", ":")  # for the winner, and for what it is compared with
 _LISTED_PLACEMENTS = 20
 
 
 def sections(folder: Path) -> list[Section]:
     details = LinkDetails.read(folder / DETAILS)
-    found = [_shape(loop, details.bending) for loop in details.loops]
+    found = shape_sections(details)
     found += measured_sections(folder)
     found += [_band(details), _currents(details), _range(details)]
-    if details.exposure:
-        found += stage_sections(details.exposure)
-    if details.verification and details.verification.errors:
-        found.append(_errors(details.verification))
+    found += check_sections(details)
     if details.second_opinion:
         found.append(_second_opinion(details.second_opinion))
     if len(details.placements) > 1:
         found.append(_placements(details))
-    if details.tolerance:
-        found += [_yield(details.tolerance), _sensitivities(details.tolerance)]
     return found + _printed_score(folder)
-
-
-def draw_loop(axes: Axes, loop: LoopDrawing, bending: Bending) -> None:
-    """In millimetres, with the wire as thick as it is. A bridge behind the loop is grey."""
-    path = bent(loop.outline, bending, with_part=loop.part_edge is not None)
-    points = path.points * 1e3
-    side = loop.envelope_m * 1e3
-    left, bottom, _ = (points.min(axis=0) + points.max(axis=0) - side) / 2
-    axes.add_patch(Rectangle((left, bottom), side, side, fill=False, edgecolor=GREY, linestyle=":"))
-    for start, end in pairwise(points):
-        wire = LineString([start[:2], end[:2]]).buffer(bending.wire_radius * 1e3, 4).exterior.coords
-        if min(start[2], end[2]) < 0:
-            axes.add_patch(Polygon(wire, color=GREY, linewidth=0.5, zorder=1.5))
-        else:
-            axes.add_patch(Polygon(wire, color=_COPPER, linewidth=0.5, zorder=2))
-    part_edge = None if loop.part_edge is None else path.opposite
-    for name, edge, marker in (("feed", path.feed, "o"), ("part", part_edge, "s")):
-        if edge is not None:
-            x, y, _ = points[edge : edge + 2].mean(axis=0)
-            axes.plot(x, y, marker, markersize=6, label=name, zorder=3)
-    axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-    legend_above(axes, 2)
 
 
 def draw_band(axes: Axes, details: LinkDetails) -> None:
     """S11 and S21 over frequency, with the nominal frequency and the band marked."""
     _draw_levels(axes, details.frequencies_hz, details.sweep)
     axes.axvline(details.frequency_hz / 1e6, color=GREY, linewidth=0.8)
-    if details.band_hz:
-        low_hz, high_hz = details.band_hz
-        axes.axvspan(low_hz / 1e6, high_hz / 1e6, color=GREY, alpha=0.15, linewidth=0)
+    shade_bands(axes, [details.band_hz] if details.band_hz else details.bands_hz)
 
 
 def _draw_levels(axes: Axes, frequencies_hz: np.ndarray, curves: Mapping[str, Levels | SolverOpinion]) -> None:
@@ -88,13 +44,6 @@ def _draw_levels(axes: Axes, frequencies_hz: np.ndarray, curves: Mapping[str, Le
     lowest_db = max(axes.get_ylim()[0], -60)
     axes.set(xlabel="frequency (MHz)", ylabel="dB", ylim=(lowest_db, 1))
     legend_above(axes, len(curves))
-
-
-def _shape(loop: LoopDrawing, bending: Bending) -> Section:
-    section = Section(f"The {loop.name}, to scale", "The dotted square is the envelope of the wire's centre line.")
-    with section.plot(height=4.4) as axes:
-        draw_loop(axes, loop, bending)
-    return section
 
 
 def _band(details: LinkDetails) -> Section:
@@ -148,16 +97,6 @@ def _second_opinion(opinion: SecondOpinion) -> Section:
     return section
 
 
-def _errors(verification: Verification) -> Section:
-    table = [("Figure", "May be out by"), ("resonance", f"±{100 * verification.resonance_error:.2g} %")]
-    for key, error in verification.errors.items():
-        if error:
-            label, size = format_metric(key, error)
-            table.append((label, f"±{size}"))
-    text = "Twice the change when the round-wire solver's elements are halved, plus twice that when its bends are."
-    return Section("The solver's error", text, table)
-
-
 def _placements(details: LinkDetails) -> Section:
     table = [("Distance (mm)", "Offset x, y (mm)", "Tilt (°)", "S11 (dB)", "S21 (dB)")]
     weakest_first = sorted(details.placements, key=lambda placement: placement.s21_db)
@@ -167,29 +106,6 @@ def _placements(details: LinkDetails) -> Section:
         tilt = ", ".join(f"{about:g}" for about in placement.tilt_deg)
         table.append((distance, offset, tilt, f"{placement.s11_db:.2f}", f"{placement.s21_db:.2f}"))
     return Section("The receiver displaced", "The worst values over the band, the weakest placements first.", table)
-
-
-def _yield(study: ToleranceStudy) -> Section:
-    low, high = study.interval
-    text = (
-        f"{100 * study.good_share:.1f} % of {study.builds} builds meet {' and '.join(study.accept)} "
-        f"({100 * low:.0f} to {100 * high:.0f} % at 95 % confidence)."
-    )
-    if study.with_solver_error:
-        text += " Each has the solver's own error too."
-    section = Section("Yield", text)
-    if study.samples:
-        with section.plot() as axes:
-            axes.plot(study.samples.s11_db, study.samples.s21_db, ".", markersize=4, alpha=0.6)
-            axes.set(xlabel="S11 (dB)", ylabel="S21 (dB)")
-    return section
-
-
-def _sensitivities(study: ToleranceStudy) -> Section:
-    table = [("Dimension", "S11 (dB)", "S21 (dB)")]
-    table += [(row.dimension, f"{row.s11_change_db:.2f}", f"{row.s21_change_db:.3f}") for row in study.most_sensitive]
-    text = "The change for an error of one standard deviation. Bends count from the feed, as in the exports."
-    return Section("The most sensitive dimensions", text, table)
 
 
 def _printed_score(folder: Path) -> list[Section]:

@@ -1,7 +1,10 @@
 """The result of `gso simulate`, which is also its JSON. Voltages, currents and fields are peak phasors."""
 
+from pydantic import ConfigDict
+
 from antennas.model import PlaneWave
 from gso.io.records import ComplexArray, ComplexNumber, Number, RealArray, Record, omitted_if_none
+from gso.runs.summary import BestDesign
 
 
 class SourceImpedance(Record):
@@ -64,5 +67,15 @@ class SimulatedDeck(Record):
     points: list[TransmitPoint | ReceivePoint]
     notes: list[str]
     average_gain: float | None = omitted_if_none()  # of the first model, if that has a source
+    files: list[str] | None = omitted_if_none()
+    warnings: list[str]
+
+
+class SimulatedDesign(BestDesign):
+    """The one design of a run file. What a run's summary would add, such as `verification`, is here too."""
+
+    model_config = ConfigDict(extra="allow")
+
+    notes: list[str]
     files: list[str] | None = omitted_if_none()
     warnings: list[str]

@@ -11,7 +11,7 @@ import fitness
 import gso
 from antennas.assembly import Assembly
 from benchmarks import peers
-from fitness.problems.link.solvers import round_wires
+from fitness.problems.evolved.solvers import round_wires
 from fitness.solvers.wire.network import s_from_y
 from gso.runs.runfile import read_run_file
 
@@ -75,7 +75,7 @@ def test_trimming_the_deck_as_the_run_says_moves_its_resonance_by_as_much(finish
     (trim,) = summary_of(folder)["trims"]
     first, last, sign, axis = re.search(r"bends (\d+) and (\d+) towards (.)(.)", trim["change"]).groups()
     (loop,) = json.loads((folder / "link.json").read_text())["loops"]
-    link = read_run_file(folder / "run.toml").problem.link
+    link = read_run_file(folder / "run.toml").problem.system
     frequencies = FREQUENCY * np.linspace(0.98, 1.02, 801)
 
     def peak_hz(moved_m):

@@ -16,10 +16,10 @@ from antennas.formats.nec.writer import format_nec
 from benchmarks import peers
 from fitness.circuits.loading import with_parts
 from fitness.circuits.preferred import preferred_values
-from fitness.problems.link.exact import Exact
-from fitness.problems.link.sensitivity import tolerance_study
-from fitness.problems.link.solvers import round_wires
-from fitness.problems.link.tolerance import wilson_interval
+from fitness.problems.evolved.exact import Exact
+from fitness.problems.evolved.sensitivity import tolerance_study
+from fitness.problems.evolved.solvers import round_wires
+from fitness.problems.evolved.tolerance import wilson_interval
 from fitness.solvers.wire.solver import Solver
 from gso import Goal, InputError, Stage
 from gso.runs.runfile import read_run_file
@@ -56,7 +56,7 @@ def measured(problem, x, *names):
 
 
 def deck_of(problem, x, placement=0, frequency=F):
-    link = problem.link
+    link = problem.system
     build = link.geometry.build(x)
     bare = problem.responses.solvers.wires.wire_model(link.assembly(build, link.conditions.poses[placement]))
     return parse_nec(format_nec(with_parts(bare, link.parts, link.part_values(build), frequency)))
@@ -87,7 +87,7 @@ def middling(problem):
 def test_the_link_equals_its_deck_renormalised_by_scikit_rf(problem_with, changes):
     problem = problem_with(link={"load": "20-35j ohm"}, **changes).verified()
     x = middling(problem)
-    assert problem.link.geometry.shortfall_m(problem.link.geometry.build(x)) == 0
+    assert problem.system.geometry.shortfall_m(problem.system.geometry.build(x)) == 0
     network = simulate(deck_of(problem, x)).network()
     limit = 10 * np.log10(network.max_gain[0])
     s = skrf.network.renormalize_s(network.s, 50, np.array([[50, 20 - 35j]]), s_def="power")[0]
@@ -138,10 +138,9 @@ def test_an_arrays_loops_add_their_power(problem_with):
 
 def test_the_searchs_bandwidth_agrees_with_the_winners_sweep(problem_with, finished):
     best = json.loads((finished("loop-91mm") / "summary.json").read_text())["best"]
-    x = np.array(list(best["parameters"].values()))
-    assert measured(problem_with(link={"solver": "round-wire"}), x, "bandwidth_hz") == pytest.approx(
-        [best["metrics"]["bandwidth_hz"]], rel=0.02
-    )
+    problem = problem_with(link={"solver": "round-wire"})
+    x = np.array([best["parameters"][parameter.name] for parameter in problem.parameters])
+    assert measured(problem, x, "bandwidth_hz") == pytest.approx([best["metrics"]["bandwidth_hz"]], rel=0.02)
 
 
 def test_preferred_values():
@@ -199,8 +198,8 @@ def test_the_yield_is_the_share_of_a_normal_distribution(problem_with):
         return float(20 * np.log10(abs(s[0, 0, 0])))
 
     mark = max(s11_db(0.02), s11_db(-0.02))
-    build = problem.link.geometry.build(x)
-    exact = Exact(problem.link, build, round_wires(problem.link.settings))
+    build = problem.system.geometry.build(x)
+    exact = Exact(problem.system, build, round_wires(problem.system.settings))
     study, _ = tolerance_study(exact, build, [Stage("s11_db", at_most=mark)])
     assert study.good_share == pytest.approx(0.8413, abs=0.025)
 

@@ -109,7 +109,7 @@ def test_a_deck_takes_the_same_metric(write, root, tmp_path):
         ("sides: int = 6", TOO_SMALL, "shape.envelope: .* too small"),
         (':Polygon"', ':np"', "shape.family: .* is not a family"),
         ("Outline.through(", "Outline.thru(", r"shape.family: .*_family.py, line 15: AttributeError"),
-        ('needs=("reflection",)', 'needs=("backward_gain",)', "goal.metrics: .* does not solve for"),
+        ('needs=("reflection",)', 'needs=("open_circuit_v",)', "goal.metrics: .* does not solve for"),
         ('name="accepted"', 'name="swr"', "already a metric named swr"),
     ],
 )
@@ -133,7 +133,7 @@ def test_a_formula_that_reads_what_was_not_solved_is_told_what_to_do(write, gso_
 
 def test_a_field_with_a_default_factory_may_be_left_out(write):
     run_file = write("sides: int = 6", "sides: int = 6\n    bends: list[int] = field(default_factory=lambda: [1, 2])")
-    shape = read_run_file(run_file).problem.link.geometry.shapes[0]
+    shape = read_run_file(run_file).problem.system.geometry.shapes[0]
     assert shape.family.bends == [1, 2]
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import gso
 from benchmarks.round_wire import DATA, EXPECTED
-from fitness.problems.link import exact
+from fitness.problems.evolved import exact
 from gso.io.monitor import Monitor
 from gso.runs import checkpoint, runner
 from gso.runs.observer import Callback

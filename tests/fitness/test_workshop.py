@@ -25,7 +25,7 @@ from antennas.shapes.square import Square
 from antennas.workshop.pieces import cut_into_pieces
 from fitness.circuits.resonance import dip_hz
 from fitness.circuits.touchstone import read_touchstone, write_touchstone
-from fitness.problems.link.export import export_link
+from fitness.problems.link.problem import LinkProblem
 from fitness.problems.measured import add_measurement
 from gso import InputError
 
@@ -41,7 +41,7 @@ print(max(xs) - min(xs), pcbnew.ToMM(lines[0].GetWidth()), len(footprint.Pads())
 @pytest.fixture(scope="module")
 def exported(finished, tmp_path_factory):
     out = tmp_path_factory.mktemp("export")
-    export_link(finished("loop-91mm-matched"), ["all"], out)
+    LinkProblem.export(finished("loop-91mm-matched"), ["all"], out)
     return out
 
 
@@ -78,7 +78,7 @@ def test_kicad_loads_the_footprint(exported):
 
 
 def test_following_the_bend_list_redraws_the_loop(finished, tmp_path):
-    result = export_link(finished("loop-91mm"), ["bends", "kicad"], tmp_path)
+    result = LinkProblem.export(finished("loop-91mm"), ["bends", "kicad"], tmp_path)
     assert [warning.split(":")[0] for warning in result.warnings] == [
         "the board's substrate is not modelled",
         "do not etch this footprint",
@@ -107,7 +107,7 @@ def test_following_the_bend_list_redraws_the_loop(finished, tmp_path):
 
 def test_the_deck_the_drawing_and_the_cut_length_have_one_path(finished, tmp_path):
     folder = finished("loop-91mm")
-    export_link(folder, ["bends", "dxf"], tmp_path)
+    LinkProblem.export(folder, ["bends", "dxf"], tmp_path)
     deck = read_nec(folder / "best.nec")
     transmitter = deck.starts[:, 2] == 0
     (drawn,) = ezdxf.readfile(tmp_path / "loop.dxf").modelspace().query("POLYLINE LWPOLYLINE")

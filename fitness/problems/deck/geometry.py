@@ -7,7 +7,7 @@ import numpy as np
 
 from antennas.formats.nec.cards import deck_text, split_cards
 from antennas.formats.nec.expressions import evaluate
-from antennas.formats.nec.reader import read_cards
+from antennas.formats.nec.reader import Deck, read_cards
 from antennas.model import WireModel
 from fitness.problems.errors import as_input_error
 from gso.io.errors import suggestion
@@ -16,15 +16,16 @@ from gso.search.space import Real
 
 
 class ParametricDeck:
-    """A user's deck, with a parameter for each symbol in `ranges`.
+    """A user's deck, with a parameter for each symbol that has a pair in `ranges`. One with a single value keeps that.
 
     Attributes:
         as_written: The deck's first model, with its own values.
         own_values: The deck's own value of each parameter, or the nearest in its range.
+        symbols: The deck's own value of each of its symbols.
         notes: What the reader has to tell the user about the deck.
     """
 
-    def __init__(self, file: Path, ranges: Mapping[str, tuple[float | str, float | str]]) -> None:
+    def __init__(self, file: Path, ranges: Mapping[str, tuple[float | str, float | str] | float | str]) -> None:
         self._name = file.name
         with as_input_error():
             self._text, self._encoding = deck_text(file)
@@ -32,9 +33,11 @@ class ParametricDeck:
             deck = read_cards(self._cards, self._name)
             self.as_written, self.notes = deck.first_model_and_notes()
             places = self._places_of_symbols()
+        self.symbols = deck.symbols
+        self._fixed: dict[str, float] = {}
         self.parameters: list[Real] = []
         self.own_values: list[float] = []
-        self._spans: dict[str, tuple[int, int]] = {}  # where in the text each searched symbol's value stands
+        self._spans: dict[str, tuple[int, int]] = {}  # where in the text each listed symbol's value stands
         for name, ends in ranges.items():
             key = f"symbols.{name}"
             symbol = name.lower()
@@ -44,6 +47,9 @@ class ParametricDeck:
                 raise KeyProblem(key, "it must be assigned, and listed, only once")
             self._spans[symbol] = places[symbol][0]
             try:
+                if not isinstance(ends, tuple):
+                    self._fixed[symbol] = evaluate(str(ends), {})
+                    continue
                 low, high = [evaluate(str(end), {}) for end in ends]
                 self.parameters.append(Real(low, high, name=name))
             except ValueError as error:
@@ -53,18 +59,25 @@ class ParametricDeck:
             if not low <= own <= high:
                 self.notes.append(f"the deck's own {name}, {own:g}, is outside its range, so the result may be worse")
 
-    def model(self, x: np.ndarray) -> WireModel:
+    def read(self, x: np.ndarray) -> Deck:
         """A design is scored with the very digits that go into its deck."""
-        values = {symbol: float(_written(value)) for symbol, value in zip(self._spans, x, strict=True)}
-        return read_cards(self._cards, self._name, values).runs[0].model
+        values = {symbol: float(_written(value)) for symbol, value in self._values(x).items()}
+        return read_cards(self._cards, self._name, values)
+
+    def model(self, x: np.ndarray) -> WireModel:
+        return self.read(x).runs[0].model
 
     def file_content(self, x: np.ndarray) -> bytes:
-        """The user's file with only the searched values changed."""
+        """The user's file with only the listed values changed."""
         text = self._text
-        last_first = sorted(zip(self._spans.values(), x, strict=True), reverse=True)
+        last_first = sorted(((self._spans[symbol], value) for symbol, value in self._values(x).items()), reverse=True)
         for (begin, end), value in last_first:
             text = text[:begin] + _written(value) + text[end:]
         return text.encode(self._encoding)
+
+    def _values(self, x: np.ndarray) -> dict[str, float]:
+        searched = [symbol for symbol in self._spans if symbol not in self._fixed]
+        return dict(zip(searched, x.tolist(), strict=True)) | self._fixed
 
     def _places_of_symbols(self) -> dict[str, list[tuple[int, int]]]:
         places: dict[str, list[tuple[int, int]]] = {}

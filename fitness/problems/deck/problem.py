@@ -6,30 +6,36 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
 from antennas.formats.nec.writer import format_nec
 from antennas.model import ModelError, WireModel
+from antennas.workshop.cut_list import CUT_LIST, cut_list
+from fitness.problems.deck.expressions import DeckNames
+from fitness.problems.deck.extras import load_names
 from fitness.problems.deck.geometry import ParametricDeck
-from fitness.problems.deck.responses import DeckResponses
+from fitness.problems.deck.responses import DeckResponses, solvable
 from fitness.problems.deck.settings import DeckSettings
 from fitness.problems.deck.soundness import check
 from fitness.problems.goal import metrics_in
+from fitness.problems.patterns import require_tables
 from fitness.solvers.wire.convergence import settle
 from fitness.solvers.wire.simulation import Simulation, simulate_on_mesh
 from gso.io.files import write_atomically
 from gso.io.records import Number, Record
 from gso.io.settings import KeyProblem
-from gso.runs.goals import format_metric
-from gso.runs.problem import EarlierModel, Finding, Problem, ReportSection, Winner
-from gso.search.ranking import is_better
+from gso.runs.goals import MetricNames, format_metric
+from gso.runs.problem import EarlierModel, Exported, Finding, Problem, ReportSection, Winner
+from gso.search.ranking import Goal, is_better
 from gso.search.space import Space
 
 DETAILS = "deck.json"
 _REPORTED = ("swr", "s11_db", "gain_dbi", "front_to_back_db", "efficiency", "harvested_w")
 _SWEEP_MARGIN = 0.03  # beyond either end of the band
 _SWEEP_POINTS = 101
+_MOST_NAMED_LOADS = 100
 _SEARCH_REFINE = 2  # the mesh on which most decks settle
 _AGREEING_SHARE = 0.05
 _AGREEING_DB = 0.3
@@ -53,6 +59,7 @@ class DeckProblem(Problem):
 
     Settings = DeckSettings
     model = "nec-2"
+    scores_fixed_designs = True
 
     def __init__(self, settings: DeckSettings) -> None:
         table = settings.deck
@@ -68,18 +75,29 @@ class DeckProblem(Problem):
             raise KeyProblem("deck.theta", cause)
 
         self._reference_ohm = table.reference or complex(written.reference_ohm)
-        self._prepare(table.frequencies_hz(written.frequencies_hz))
-        self._offer = settings.goal.offer(self._responses.solvable, {"structure_efficiency": "efficiency"})
+        self._frequencies_hz = table.frequencies_hz(written.frequencies_hz)
+        loads = load_names(written)[:_MOST_NAMED_LOADS]
+        self._offer = settings.goal.offer(solvable(settings, written), {"structure_efficiency": "efficiency"}, loads)
         self.parameters = self._deck.parameters
         self.x0 = self._deck.own_values
         self.metrics = list(self._offer.readings)
-        self.goal = settings.goal.resolve(self.metrics)
+        self.goal = settings.goal.resolve(self.metric_names)
+        self._prepare()
+
+    @property
+    def metric_names(self) -> MetricNames:
+        return DeckNames(list(self._offer.readings), self._deck.symbols)
 
     def evaluate(self, x: np.ndarray) -> np.ndarray:
-        return self._responses.of_model(self._deck.model(x), self._refine)
+        return self._responses.of_deck(self._deck.read(x), self._refine)
 
     def measure(self, responses: np.ndarray) -> dict[str, np.ndarray]:
-        return self._offer.measure(metrics_in(self.goal), self._responses.solved(responses))
+        return self._measured(metrics_in(self.goal), self._responses, responses)
+
+    def with_goal(self, goal: Goal) -> Self:
+        other = super().with_goal(goal)
+        other._prepare()
+        return other
 
     def with_model(self, model: str) -> EarlierModel:
         """Runs that name no model keep their frequencies, even one that lies between the deck's bands."""
@@ -88,7 +106,10 @@ class DeckProblem(Problem):
         other = copy.copy(self)
         other.model = model
         other._refine = 1
-        other._prepare(self._settings.deck.frequencies_hz(self._deck.as_written.frequencies_hz, between_bands=True))
+        other._frequencies_hz = self._settings.deck.frequencies_hz(
+            self._deck.as_written.frequencies_hz, between_bands=True
+        )
+        other._prepare()
         return EarlierModel(other, _EARLIER_READING)
 
     def verified(self) -> "DeckProblem":
@@ -101,16 +122,16 @@ class DeckProblem(Problem):
         return other if other._refine > _SEARCH_REFINE else self
 
     def finish(self, x: np.ndarray, folder: Path) -> Winner:
-        x = self._better_of(x, np.array(self._deck.own_values))
+        x, settled = self._better_of(x, np.array(self._deck.own_values))
         write_atomically(folder / "best.nec", self._deck.file_content(x))
         model = self._deck.model(x)
         as_swept = replace(model, frequencies_hz=self._deck.as_written.frequencies_hz)
         write_atomically(folder / "best-plain.nec", format_nec(as_swept))
-        settled = self._settled(model)
+        write_atomically(folder / CUT_LIST, cut_list(model))
         refine = max(settled.refine, self._refine)
-        metrics = self._figures(model, refine)
-        finer = self._figures(model, 2 * refine) if settled.refine > 1 else metrics
-        as_searched = metrics if refine == self._refine else self._figures(model, self._refine)
+        metrics = self._figures(x, refine)
+        finer = self._figures(x, 2 * refine) if settled.refine > 1 else metrics
+        as_searched = metrics if refine == self._refine else self._figures(x, self._refine)
         found = [
             *self._deck.notes,
             *check(settled, self.physics, _ROUND_WIRE_ADVICE),
@@ -118,7 +139,7 @@ class DeckProblem(Problem):
             *(self.goal.only_just_met(metrics, finer) or self._disagreements(metrics, finer, "a finer mesh")),
         ]
         self._write_sweep(model, refine, folder)
-        parameters = Space(self.parameters).named(x)
+        parameters = Space(self.parameters).named(x) if len(x) else {}
         return Winner(metrics, parameters, found, extra=_DeckSummary(verification=_Verification(finer_mesh=finer)))
 
     @classmethod
@@ -134,17 +155,40 @@ class DeckProblem(Problem):
 
         return add_measurement(folder, file)
 
-    def _better_of(self, found: np.ndarray, own: np.ndarray) -> np.ndarray:
+    @classmethod
+    def export(cls, folder: Path, formats: list[str], out: Path) -> Exported:
+        from fitness.problems.deck.export import export_deck
+
+        return export_deck(folder, formats, out)
+
+    @classmethod
+    def winners_model(cls, folder: Path) -> Any:
+        from fitness.problems.stored import stored_model
+
+        return stored_model(folder / "best.nec")
+
+    @classmethod
+    def winners_network(cls, folder: Path) -> Any:
+        from fitness.problems.stored import stored_network
+
+        return stored_network(folder)
+
+    def _better_of(self, found: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, Simulation]:
         """Each on its own converged mesh, where the search's winner may lose to the deck that it began from."""
-        scores = []
-        for x in (found, own):
-            try:
-                model = self._deck.model(x)
-                responses = self._responses.of_model(model, max(self._settled(model).refine, self._refine))
-            except ModelError:
-                return found
-            scores.append(complex(self.goal.scores(self.measure(responses[None]))[0]))
-        return own if is_better(scores[1], scores[0]) else found
+        settled = self._settled(self._deck.model(found))
+        if np.array_equal(found, own):
+            return found, settled
+        try:
+            own_settled = self._settled(self._deck.model(own))
+            if is_better(self._score(own, own_settled.refine), self._score(found, settled.refine)):
+                return own, own_settled
+        except ModelError:
+            pass  # the deck's own values need not be sound
+        return found, settled
+
+    def _score(self, x: np.ndarray, refine: int) -> complex:
+        responses = self._responses.of_deck(self._deck.read(x), max(refine, self._refine))
+        return complex(self.goal.scores(self.measure(responses[None]))[0])
 
     def _settled(self, model: WireModel) -> Simulation:
         return settle(partial(simulate_on_mesh, model, self._responses.frequencies_hz, solver=self.physics))
@@ -163,19 +207,40 @@ class DeckProblem(Problem):
                 )
         return found
 
-    def _prepare(self, frequencies_hz: list[float]) -> None:
-        grounded = self._deck.as_written.ground is not None
-        self._responses = DeckResponses(self._settings, frequencies_hz, grounded, self._reference_ohm)
+    def _prepare(self) -> None:
+        self._responses = self._responses_for(metrics_in(self.goal))
         self.layout = self._responses.layout
 
-    def _figures(self, model: WireModel, refine: int) -> dict[str, float]:
+    def _responses_for(self, keys: Sequence[str]) -> DeckResponses:
+        settings = self._settings
+        needs = self._offer.needs(key for key in keys if key in self._offer.readings)
+        require_tables(needs, settings.coverage, settings.rfid, settings.deck.power, "deck")
+        expressions = [key for key in dict.fromkeys(keys) if key not in self._offer.readings]
+        written = self._deck.as_written
+        return DeckResponses(settings, self._frequencies_hz, written, self._reference_ohm, needs, expressions)
+
+    def _measured(self, keys: Sequence[str], source: DeckResponses, responses: np.ndarray) -> dict[str, np.ndarray]:
+        found = source.expressions(responses)
+        found |= self._offer.measure([key for key in keys if key not in found], source.solved(responses))
+        return {key: found[key] for key in keys}
+
+    def _figures(self, x: np.ndarray, refine: int) -> dict[str, float]:
         """The metrics to print, in order."""
-        keys = [key for key in _REPORTED if key in self._offer.readings]
-        if len(self._responses.frequencies_hz) > 1:
+        settings = self._settings
+        keys = list(_REPORTED)
+        if settings.coverage:
+            keys += ["least_gain_dbi", "ripple_db"]
+        if settings.rfid:
+            keys.append("read_range_m")
+        if settings.deck.power:
+            keys += ["part_voltage_v", "part_current_a"]
+        keys = [key for key in keys if key in self._offer.readings]
+        if len(self._frequencies_hz) > 1:
             keys += [f"worst_{key}" for key in keys]
         *stages, objective = metrics_in(self.goal)
-        solved = self._responses.solved(self._responses.of_model(model, refine)[None])
-        measured = self._offer.measure([*keys, objective, *stages], solved)
+        keys += [objective, *stages, "resistance_ohm", "reactance_ohm"]
+        source = self._responses_for(keys)
+        measured = self._measured(keys, source, source.of_deck(self._deck.read(x), refine)[None])
         return {key: float(values[0]) for key, values in measured.items()}
 
     def _write_sweep(self, model: WireModel, refine: int, folder: Path) -> None:

@@ -1,14 +1,15 @@
 """The tables of a deck's run file."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fitness.problems.goal import GoalTable
+from fitness.problems.patterns import CoverageTable, RfidTable
 from fitness.solvers.wire.physics import THIN_WIRE, Physics
-from gso.io.settings import Angle, Frequency, Impedance, KeyProblem, Settings, default, quantity
+from gso.io.settings import Angle, Frequency, Impedance, KeyProblem, Power, Settings, default, quantity
 from gso.runs.inputs import InputFile
 
 _MOST_FREQUENCIES = 101
@@ -26,6 +27,7 @@ class DeckTable(Settings):
     solver: Physics = THIN_WIRE
     theta: Angle = default("90 deg")
     phi: Angle = default("0 deg")
+    power: Power | None = None  # available at the first source
 
     def frequencies_hz(self, decks_own: Sequence[float], between_bands: bool = False) -> list[float]:
         """The nominal frequency, and then the band's. With neither in this table, the band is the deck's own sweep.
@@ -59,6 +61,14 @@ class WaveTable(Settings):
 
 class DeckSettings(Settings):
     deck: DeckTable
-    symbols: dict[str, tuple[float | str, float | str]] = Field(min_length=1)
+    symbols: dict[str, tuple[float | str, float | str] | float | str] = {}
     wave: WaveTable | None = None
-    goal: GoalTable
+    coverage: CoverageTable | None = None
+    rfid: RfidTable | None = None
+    goal: GoalTable = default({"maximize": "gain"})
+
+    @model_validator(mode="after")
+    def _search_has_a_goal(self) -> Self:
+        if "goal" not in self.model_fields_set and any(isinstance(given, tuple) for given in self.symbols.values()):
+            raise KeyProblem("goal", "this key is missing")
+        return self

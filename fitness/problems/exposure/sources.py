@@ -14,9 +14,9 @@ from antennas.model import PlaneWave, WireModel
 from fitness.problems.deck.crowding import crowding_warnings
 from fitness.problems.deck.problem import DeckProblem
 from fitness.problems.deck.soundness import review
+from fitness.problems.evolved import stored
+from fitness.problems.evolved.problem import EvolvedProblem
 from fitness.problems.exposure.settings import SourceTable
-from fitness.problems.link import stored
-from fitness.problems.link.problem import LinkProblem
 from fitness.problems.simulate.points import solve_ports
 from fitness.solvers.body import incident
 from fitness.solvers.body.body import Body
@@ -53,7 +53,7 @@ def driven_antenna(source: SourceTable, frequency_hz: float | None) -> DrivenAnt
 
 
 def _driven_winner(source: SourceTable, folder: Path, frequency_hz: float | None) -> DrivenAntenna:
-    """A link is driven at the power available, with its receivers terminated."""
+    """An antenna or a link is driven at the power available, with any receivers terminated."""
     model, _ = _read_antenna(folder / "best.nec", frequency_hz)
     solved_hz = model.frequencies_hz[0]
     problem = read_run_file(folder / RUN_FILE).problem
@@ -61,13 +61,15 @@ def _driven_winner(source: SourceTable, folder: Path, frequency_hz: float | None
     port_volts = partial(_scaled_volts, source, model)
     if isinstance(problem, DeckProblem):
         physics = problem.physics
-    elif isinstance(problem, LinkProblem):
+    elif isinstance(problem, EvolvedProblem):
         assert source.power is not None
-        port_volts = partial(stored.link_voltages, problem.link, solved_hz, available_w=source.power)
-        if stored.was_tuned_on_round_wire(folder):
+        port_volts = partial(stored.link_voltages, problem.system, solved_hz, available_w=source.power)
+        if stored.was_tuned_on_round_wire(folder / problem.details_file):
             physics = ROUND_WIRE
-            if source.solver in (None, ROUND_WIRE) and stored.is_own_frequency(problem.link, solved_hz):
-                return DrivenAntenna(stored.driven_winner(problem.link, folder, source.power), [])
+            if source.solver in (None, ROUND_WIRE) and stored.is_own_frequency(problem.system, solved_hz):
+                return DrivenAntenna(
+                    stored.driven_winner(problem.system, folder / problem.details_file, source.power), []
+                )
     physics = source.solver or physics
     warnings = crowding_warnings(model, _ROUND_WIRE_ADVICE) if physics == THIN_WIRE else []
     return DrivenAntenna(_solve(model, physics, port_volts), warnings)

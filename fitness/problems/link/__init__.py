@@ -1,5 +1,1 @@
-"""A wireless link between loops, as a problem for the optimiser.
-
-A design goes from `geometry` (parameters to outlines) through `responses` (outlines to impedances) to `scoring`
-(impedances and parts to metrics). `winner` verifies the best one.
-"""
+"""The problem `link`: a transmitter and its receivers. `evolved` holds what it shares with a lone antenna."""

@@ -11,13 +11,15 @@ from fitness.circuits.parts import Parts
 from fitness.metrics.coupling import LINK_EFFICIENCY, S21
 from fitness.metrics.matching import S11
 from fitness.metrics.metric import Solved
-from fitness.problems.link import solvers as link_solvers
-from fitness.problems.link import sweeps
-from fitness.problems.link.conditions import Placement, poses_at
-from fitness.problems.link.geometry import Build
-from fitness.problems.link.link import Link
-from fitness.problems.link.solvers import LinkSolvers
-from fitness.reports.link import CurrentCurve, Levels, LinkDetails, LoopDrawing, PlacementLevels
+from fitness.problems.evolved import solvers as link_solvers
+from fitness.problems.evolved import sweeps
+from fitness.problems.evolved.geometry import Build
+from fitness.problems.evolved.solvers import Solvers
+from fitness.problems.evolved.system import AntennaSystem
+from fitness.problems.link.placements import Placement, poses_at
+from fitness.problems.link.settings import LinkSettings
+from fitness.reports.evolved import WireDesign
+from fitness.reports.link import CurrentCurve, Levels, LinkDetails, PlacementLevels
 from fitness.solvers.ports import PortSolver
 
 
@@ -40,31 +42,29 @@ class Curves:
         return self.terminations.scattering(packed_impedances(y)[None], self.values[None], frequencies_hz)[0]
 
 
-def describe(link: Link, solvers: LinkSolvers, build: Build) -> LinkDetails:
+def describe(link: AntennaSystem, solvers: Solvers, build: Build, design: WireDesign) -> LinkDetails:
     """The winner beside a bare square, over frequency and distance."""
-    table = link.settings.link
+    settings = link.settings
+    assert isinstance(settings, LinkSettings)
+    table = settings.link
     evolved = Curves(solvers.ports, link.terminations, link.assembly(build), link.part_values(build))
     rivals = {"evolved": evolved, "plain square": _plain_squares(link, build)}
 
-    frequencies_hz = link.frequency_hz * sweeps.REPORT
+    frequencies_hz = sweeps.over_bands(sweeps.REPORT, link.frequency_hz, link.conditions.spans_hz)
     distances_m = table.distance * np.linspace(0.25, 3, 23)
     distances_m = distances_m[distances_m >= link.geometry.least_distances_m(link.conditions.poses[0]).max()]
-    poses = np.array([poses_at(Placement(distance), link.settings.array) for distance in distances_m])
+    poses = np.array([poses_at(Placement(distance), settings.array) for distance in distances_m])
     nominal_hz = np.array([link.frequency_hz])
     return LinkDetails(
-        frequency_hz=link.frequency_hz,
+        **dict(design),
         band_hz=table.band,
         distance_m=table.distance,
-        radius_m=build.radius_m,
-        gap_m=link.gap_m,
-        bend_radius_m=link.bend_radius_m,
-        loops=_drawings(link, build),
         currents=_currents(link, solvers, build),
         frequencies_hz=frequencies_hz,
         sweep={name: curves.over_frequency(frequencies_hz) for name, curves in rivals.items()},
         distances_m=distances_m,
         range={name: _levels(curves.scattering(poses, nominal_hz)[:, 0]) for name, curves in rivals.items()},
-        placements=_placements(link, evolved),
+        placements=_placements(link, settings.placements, evolved),
     )
 
 
@@ -76,7 +76,7 @@ def _levels(s: np.ndarray) -> Levels:
     return Levels(s11_db=S11.formula(solved), s21_db=S21.formula(solved), efficiency=LINK_EFFICIENCY.formula(solved))
 
 
-def _plain_squares(link: Link, build: Build) -> Curves:
+def _plain_squares(link: AntennaSystem, build: Build) -> Curves:
     """The largest squares in the same envelopes, with no parts. The fast model is good for so plain a shape."""
     squares = [Square(shape.limits).outline(np.ones(1)) for shape in link.geometry.shapes]
     outlines = [squares[loop.shape] for loop in link.geometry.loops]
@@ -85,34 +85,16 @@ def _plain_squares(link: Link, build: Build) -> Curves:
     return Curves(link_solvers.fast_wires(link.settings), bare, squared, np.zeros((len(outlines), 0)))
 
 
-def _drawings(link: Link, build: Build) -> list[LoopDrawing]:
-    geometry = link.geometry
-    values = link.part_values(build)
-    drawings = []
-    for shape, loop in zip(geometry.shapes, geometry.first_of_each_shape(), strict=True):
-        outline = build.outlines[loop]
-        drawing = LoopDrawing(
-            name="loop" if len(geometry.shapes) == 1 else geometry.loops[loop].role,
-            envelope_m=shape.limits.envelope_m,
-            points_m=outline.points,
-            feed_edge=outline.feed,
-            part_edge=outline.opposite if link.parts.in_loop else None,
-            parts=link.parts.named(values[loop]),
-        )
-        drawings.append(drawing)
-    return drawings
-
-
-def _placements(link: Link, curves: Curves) -> list[PlacementLevels]:
+def _placements(link: AntennaSystem, placements: list[Placement], curves: Curves) -> list[PlacementLevels]:
     """The worst levels over the band in each placement."""
     levels = _levels(curves.scattering(link.conditions.poses, link.conditions.frequencies_hz))
     return [
         PlacementLevels(**placement._asdict(), s11_db=s11_db.max(), s21_db=s21_db.min())
-        for placement, s11_db, s21_db in zip(link.conditions.placements, levels.s11_db, levels.s21_db, strict=True)
+        for placement, s11_db, s21_db in zip(placements, levels.s11_db, levels.s21_db, strict=True)
     ]
 
 
-def _currents(link: Link, solvers: LinkSolvers, build: Build) -> list[CurrentCurve]:
+def _currents(link: AntennaSystem, solvers: Solvers, build: Build) -> list[CurrentCurve]:
     """Along one loop of each role from its feed, with 1 W available and every receiver terminated."""
     currents = link.driven(solvers, build, available_w=1.0)
     paths = link.assembly(build).bent(solvers.wires.most_turn).outlines
@@ -124,7 +106,7 @@ def _currents(link: Link, solvers: LinkSolvers, build: Build) -> list[CurrentCur
     for loop in link.geometry.first_of_each_role().values():
         outline = paths[loop]
         edges_m = outline.edge_lengths_m
-        along_m = travelled_m - sum(earlier.length_m for earlier in paths[:loop])
+        along_m = travelled_m - sum(wire.length_m for earlier in paths[:loop] for wire in earlier.wires)
         own = (along_m > 0) & (along_m < outline.length_m)
         # A nanometre more keeps the feed's own piece at the start.
         from_feed_m = (along_m[own] - edges_m[: outline.feed].sum() - edges_m[outline.feed] / 2 + 1e-9) % edges_m.sum()

@@ -2,12 +2,12 @@
 
 from antennas.assembly import Assembly
 from fitness.circuits.resonance import dip_hz
-from fitness.problems.link import solvers as link_solvers
-from fitness.problems.link import sweeps
+from fitness.problems.evolved import solvers as link_solvers
+from fitness.problems.evolved import sweeps
+from fitness.problems.evolved.exact import Exact
+from fitness.problems.evolved.geometry import Build
+from fitness.problems.evolved.system import AntennaSystem
 from fitness.problems.link.details import Curves
-from fitness.problems.link.exact import Exact
-from fitness.problems.link.geometry import Build
-from fitness.problems.link.link import Link
 from fitness.reports.link import SecondOpinion, SolverOpinion
 from fitness.solvers.ports import PortSolver
 from fitness.solvers.wire.port_solvers import BatchSolver
@@ -19,7 +19,7 @@ _NOMINAL = len(sweeps.SECOND_OPINION) // 2
 
 def second_opinion(exact: Exact, build: Build) -> SecondOpinion:
     """Over ±8 %."""
-    link = exact.link
+    link = exact.system
     frequencies_hz = link.frequency_hz * sweeps.SECOND_OPINION
 
     def opinion(solver: PortSolver[Assembly]) -> SolverOpinion:
@@ -54,13 +54,13 @@ def thin_wire_remark(opinion: SecondOpinion) -> str:
     return remark + ". It leaves out the crowding of current, and short segments in bends can strain it further."
 
 
-def _strips(link: Link, build: Build) -> PortSolver[Assembly] | None:
-    """None for an array, a loop that is not flat, or one that strips suit badly."""
+def _strips(link: AntennaSystem, build: Build) -> PortSolver[Assembly] | None:
+    """None for an array, a loop that is not flat or has a feeder, or one that strips suit badly."""
     length_m = sum(outline.length_m for outline in build.outlines)
-    wavelength_m = link.settings.link.wavelength_m
+    wavelength_m = link.settings.port.wavelength_m
     cell_m = max(6 * build.radius_m, length_m / _MOST_STRIP_CELLS)
     sound_cells = 2e-5 * wavelength_m < cell_m < min(wavelength_m / 25, 60 * build.radius_m)
-    flat = not any(outline.points[:, 2].any() for outline in build.outlines)
-    if link.settings.array.count > 1 or not flat or not sound_cells:
+    flat = not any(outline.points[:, 2].any() or outline.feeder for outline in build.outlines)
+    if len(build.outlines) > 2 or not flat or not sound_cells:
         return None
     return link_solvers.strips(link.settings, cell_m).ports

@@ -1,83 +1,37 @@
 """The tables of a link's run file."""
 
-from typing import Annotated, Literal, Self
+import itertools
+from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from antennas.outline import TIGHTEST, Limits
-from fitness.circuits.parts import PartTable
-from fitness.problems.bodies.stage import ExposureTable
+from fitness.problems.evolved.conditions import MAX_CONDITIONS
+from fitness.problems.evolved.settings import EvolvedSettings, PortTable
 from fitness.problems.goal import GoalTable
+from fitness.problems.link.placements import ArrayTable, Placement, pairs, poses_at
 from fitness.problems.shapes import ShapeTable
-from fitness.solvers.constants import SPEED_OF_LIGHT
-from gso.io.settings import Distance, Frequency, Impedance, KeyProblem, Length, Settings, default, one_or_pair, quantity
-
-_CONDUCTIVITY_S_PER_M = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "silver": 6.3e7, "brass": 1.6e7}
+from gso.io.settings import Impedance, KeyProblem, Length, Settings, default, one_or_pair
 
 
-class LinkTable(Settings):
-    frequency: Frequency
+class LinkTable(PortTable):
     distance: Length
-    reference: Impedance = default("50 ohm")
-    solver: Literal["wire", "round-wire", "strip"] = "wire"
     load: Impedance | None = None
-    band: tuple[Frequency, Frequency] | None = None
-    band_points: int = Field(3, ge=2, le=41)
     distances: list[Length] = Field([], max_length=20)
     offsets: list[Annotated[float | tuple[float, float], *one_or_pair("length")]] = Field([], max_length=20)
     tilts: list[Annotated[float | tuple[float, float], *one_or_pair("angle")]] = Field([], max_length=20)
 
-    @property
-    def wavelength_m(self) -> float:
-        return SPEED_OF_LIGHT / self.frequency
 
+class _LinkFirst(Settings):
+    """A base of its own puts this table at the top of a stored run file."""
 
-class ArrayTable(Settings):
-    """A grid of like receivers."""
-
-    rows: int = Field(1, ge=1, le=4)
-    columns: int = Field(1, ge=1, le=4)
-    spacing: Length | None = None
-
-    @property
-    def count(self) -> int:
-        return self.rows * self.columns
-
-
-class ToleranceTable(Settings):
-    """Standard deviations of independent normal errors."""
-
-    bends: Distance = default("0.1 mm")
-    radius: Distance = default("0.01 mm")
-    parts: Annotated[float, *quantity("fraction", positive=False), Field(ge=0, le=0.2)] = default("1 %")
-    accept: list[str] | None = None
-    builds: int = Field(400, ge=20, le=100_000)
-    search_builds: int = Field(16, ge=4, le=200)
-
-
-class WireTable(Settings):
-    radius: Length
-    material: Literal["copper", "aluminium", "aluminum", "silver", "brass", "perfect"] = "copper"
-    conductivity: Annotated[float, *quantity("conductivity")] | None = None
-    least_gap: Length = default("1 mm")
-    feed_gap: Length | None = None
-    bend_radius: Distance | None = None
-
-    @property
-    def conductivity_s_per_m(self) -> float | None:
-        """None for a perfect conductor."""
-        return self.conductivity or _CONDUCTIVITY_S_PER_M.get(self.material)
-
-
-class LinkSettings(Settings):
     link: LinkTable
-    wire: WireTable
-    shape: ShapeTable
+
+
+class LinkSettings(EvolvedSettings, _LinkFirst):
+    port_key = "link"
     receiver: ShapeTable | None = None
     array: ArrayTable = default({})
-    parts: list[PartTable] = Field([], max_length=6)
-    exposure: ExposureTable | None = None
-    tolerance: ToleranceTable | None = None
     goal: GoalTable = default({"stages": ["s11 <= -10 dB"], "maximize": "s21"})
 
     @property
@@ -88,66 +42,34 @@ class LinkSettings(Settings):
         return {"shape": self.shape}
 
     @property
-    def feed_gap_m(self) -> float:
-        """The width of the feed, and of a part's gap."""
-        wire = self.wire
-        if wire.feed_gap:
-            return wire.feed_gap
-        # NEC-2 needs even segments no longer than the wires' spacing, and the feed gap is one of them.
-        spacing_m = 2 * wire.radius + wire.least_gap
-        envelope_m = min(shape.envelope for shape in self.shapes.values())
-        gap_m = min(max(spacing_m, envelope_m / 60), envelope_m / 24, self.link.wavelength_m / 60)
-        if gap_m < 4 * wire.radius:
-            return 2.05 * wire.radius  # NEC++ refuses a segment whose middle is inside the next wire
-        return gap_m
+    def placements(self) -> list[Placement]:
+        """The nominal one comes first."""
+        link = self.link
+        distances = dict.fromkeys([link.distance, *link.distances])
+        return [Placement(*each) for each in itertools.product(distances, pairs(link.offsets), pairs(link.tilts))]
 
     @property
-    def bend_radius_m(self) -> float:
-        """By default the wire's diameter, and less where a shape has no room."""
-        return 2 * self.wire.radius if self.wire.bend_radius is None else self.wire.bend_radius
+    def poses(self) -> np.ndarray:
+        # One more than can be solved is enough for them to be refused.
+        return np.array([poses_at(placement, self.array) for placement in self.placements[: MAX_CONDITIONS + 1]])
 
-    def limits(self, shape: ShapeTable) -> Limits:
-        return Limits(shape.envelope, self.wire.radius, self.wire.least_gap, self.feed_gap_m)
+    @property
+    def references_ohm(self) -> list[complex]:
+        return [self.link.reference, *[self.link.load or self.link.reference] * self.array.count]
+
+    @property
+    def forward_deg(self) -> tuple[float, float]:
+        """By default, along the axis."""
+        return super().forward_deg or (0.0, 0.0)
 
     @model_validator(mode="after")
-    def _physical(self) -> Self:
-        for name, shape in self.shapes.items():
-            self._check_shape(name, shape)
-        self._check_band_and_array()
-        self._check_wire()
-        return self
-
-    def _check_shape(self, name: str, shape: ShapeTable) -> None:
-        wavelengths = shape.envelope / self.link.wavelength_m
-        if wavelengths > 3:
-            raise KeyProblem(f"{name}.envelope", "it is over three wavelengths; check its unit and the frequency's")
-        if wavelengths < 1e-7:
-            raise KeyProblem(
-                f"{name}.envelope", "it is under a ten-millionth of a wavelength; check its unit and the frequency's"
-            )
-        if shape.split and any(part.place == "opposite" for part in self.parts):
-            raise KeyProblem(f"{name}.split", "a split loop has no place for a part opposite the feed")
-
-    def _check_band_and_array(self) -> None:
-        frequency = self.link.frequency
-        if self.link.band:
-            low, high = self.link.band
-            if not frequency / 2 <= low < high <= 2 * frequency:
-                raise KeyProblem("link.band", "its ends must be in order and within an octave of the frequency")
+    def _receivers_fit(self) -> Self:
         receiver = self.receiver or self.shape
-        least_spacing_m = receiver.envelope + 2 * self.wire.radius + self.wire.least_gap
+        least_spacing_m = max(receiver.sides_m) + 2 * self.wire.radius + self.wire.least_gap
         if self.array.count > 1 and (self.array.spacing or 0) < least_spacing_m:
             raise KeyProblem("array.spacing", f"the loops need at least {least_spacing_m * 1e3:.1f} mm between centres")
-
-    def _check_wire(self) -> None:
-        wire = self.wire
-        if wire.radius > self.link.wavelength_m / 100:
-            raise KeyProblem("wire.radius", "it is over a hundredth of the wavelength, too thick for a thin-wire model")
-        if self.tolerance and 5 * abs(self.tolerance.radius) > wire.radius:
-            raise KeyProblem("tolerance.radius", "it may be a fifth of the wire's radius at most")
-        if wire.feed_gap is not None and wire.feed_gap < 2 * wire.radius:
-            raise KeyProblem("wire.feed_gap", "it must be at least the wire's diameter")
-        if wire.bend_radius and wire.bend_radius < TIGHTEST * wire.radius:
-            least_mm = TIGHTEST * wire.radius * 1e3
-            cause = f"it is that of the centre line, so it must be at least {least_mm:.3g} mm; or 0, for mitres"
-            raise KeyProblem("wire.bend_radius", cause)
+        if self.matching and self.array.count > 1:
+            raise KeyProblem("matching", "it takes a link with one receiver; give an array [[parts]]")
+        if self.matching and not self.receiver and len(set(self.references_ohm)) > 1:
+            raise KeyProblem("matching", "a load unlike the source needs other values, so give a [receiver] table too")
+        return self

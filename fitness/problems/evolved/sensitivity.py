@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitness.problems.link import tolerance
-from fitness.problems.link.accuracy import ERROR_OVER_CHANGE, response_changes
-from fitness.problems.link.exact import Exact
-from fitness.problems.link.geometry import Build
-from fitness.problems.link.link import Link
-from fitness.problems.link.responses import LinkResponses
-from fitness.problems.link.scoring import LinkScoring
-from fitness.problems.link.settings import ToleranceTable
-from fitness.reports.link import Sensitivity, ToleranceStudy, YieldSamples
+from fitness.problems.evolved import tolerance
+from fitness.problems.evolved.accuracy import ERROR_OVER_CHANGE, response_changes
+from fitness.problems.evolved.exact import Exact
+from fitness.problems.evolved.geometry import Build
+from fitness.problems.evolved.responses import Responses
+from fitness.problems.evolved.scoring import Scoring
+from fitness.problems.evolved.settings import ToleranceTable
+from fitness.problems.evolved.system import AntennaSystem
+from fitness.reports.evolved import Sensitivity, ToleranceStudy, YieldSamples
 from gso.search.ranking import Stage
 
 _LISTED = 10
@@ -37,9 +37,9 @@ class _NearbyBuilds:
     """Measures builds near `drawn` by the fast model, corrected by what round wire gave for `drawn`."""
 
     def __init__(self, exact: Exact, drawn: Build, keys: Sequence[str]) -> None:
-        self._fast = LinkResponses(exact.link, exact.nearby, keys)
-        self._scoring = LinkScoring(self._fast, keys)
-        verified = LinkResponses(exact.link, exact.solvers, keys).of_builds([drawn])
+        self._fast = Responses(exact.system, exact.nearby, keys)
+        self._scoring = Scoring(self._fast, keys)
+        verified = Responses(exact.system, exact.solvers, keys).of_builds([drawn])
         self._correction = verified - self._fast.of_builds([drawn])
         self.as_drawn = self._scoring.measure(verified)
 
@@ -57,10 +57,11 @@ def tolerance_study(exact: Exact, drawn: Build, acceptance: Sequence[Stage]) -> 
 
     The solver's own error counts as one more error of each build, whose standard deviation is its estimate.
     """
-    link = exact.link
-    table = link.settings.tolerance
+    system = exact.system
+    table = system.settings.tolerance
     assert table is not None
-    keys = ["s11_db", "s21_db", *(stage.metric for stage in acceptance)]
+    levels = ["s11_db", "s21_db"] if system.is_link else ["s11_db"]
+    keys = [*levels, *(stage.metric for stage in acceptance)]
     nearby = _NearbyBuilds(exact, drawn, keys)
     deviations = ERROR_OVER_CHANGE * response_changes(exact, drawn, keys)
     solver_errors = np.random.default_rng(_SOLVER_SEED).standard_normal((table.builds, len(deviations))) @ deviations
@@ -73,8 +74,8 @@ def tolerance_study(exact: Exact, drawn: Build, acceptance: Sequence[Stage]) -> 
         with_solver_error=len(deviations) > 0,
         interval=tolerance.wilson_interval(share, table.builds),
         accept=[str(stage) for stage in acceptance],
-        samples=YieldSamples(s11_db=measured["s11_db"][:_PLOTTED], s21_db=measured["s21_db"][:_PLOTTED]),
-        most_sensitive=_most_sensitive(nearby, list(_variations(link, drawn, table))),
+        samples=YieldSamples(**{key: measured[key][:_PLOTTED] for key in levels}),
+        most_sensitive=_most_sensitive(_NearbyBuilds(exact, drawn, levels), list(_variations(system, drawn, table))),
     )
     return study, good
 
@@ -87,7 +88,7 @@ def _most_sensitive(nearby: _NearbyBuilds, variations: list[_Variation]) -> list
         return np.maximum(np.abs(more[key] - nearby.as_drawn[key]), np.abs(less[key] - nearby.as_drawn[key]))
 
     s11_changes = larger_change("s11_db")
-    s21_changes = larger_change("s21_db")
+    s21_changes = larger_change("s21_db") if "s21_db" in more else [None] * len(variations)
     largest_first = np.argsort(-s11_changes, kind="stable")
     return [
         Sensitivity(dimension=variations[n].dimension, s11_change_db=s11_changes[n], s21_change_db=s21_changes[n])
@@ -95,12 +96,12 @@ def _most_sensitive(nearby: _NearbyBuilds, variations: list[_Variation]) -> list
     ]
 
 
-def _variations(link: Link, drawn: Build, table: ToleranceTable) -> Iterator[_Variation]:
+def _variations(system: AntennaSystem, drawn: Build, table: ToleranceTable) -> Iterator[_Variation]:
     thicker = replace(drawn, radius_m=drawn.radius_m + table.radius)
     thinner = replace(drawn, radius_m=drawn.radius_m - table.radius)
     yield _Variation("wire radius", thicker, thinner)
-    for role, loop in link.geometry.first_of_each_role().items():
-        for part, name in enumerate(link.parts.names):
+    for role, loop in system.geometry.first_of_each_role().items():
+        for part, name in enumerate(system.parts.names):
             errors = np.zeros(drawn.steps.shape)
             errors[loop, part] = table.parts
             dimension = f"{role} {name.replace('_', ' ')}"

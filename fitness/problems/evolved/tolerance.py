@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from antennas.outline import Outline
-from fitness.problems.link.geometry import Build
-from fitness.problems.link.settings import ToleranceTable
+from fitness.problems.evolved.geometry import Build
+from fitness.problems.evolved.settings import ToleranceTable
 from gso.search.ranking import Stage
 
 _MOST_DEVIATIONS = 4
@@ -16,12 +16,19 @@ _Z_95 = 1.96
 
 
 def with_bends_moved(outline: Outline, shifts_m: np.ndarray) -> Outline:
-    """`shifts_m` has x and y for each point. A closed loop stays closed."""
+    """`shifts_m` has x and y for each point. A closed loop stays closed, and what is joined stays joined."""
     points = outline.points.copy()
     points[:, :2] += shifts_m
     if outline.closed:
         points[-1] = points[0]
-    return replace(outline, points=points)
+    if outline.grounded:
+        points[:2] = outline.points[:2]
+    feeder = outline.feeder
+    if feeder and not feeder.closed:
+        feeder = replace(
+            feeder, points=np.vstack([points[outline.feed], feeder.points[1:-1], points[outline.feed + 1]])
+        )
+    return replace(outline, points=points, feeder=feeder)
 
 
 def imperfect_builds(drawn: Build, table: ToleranceTable, count: int, seed: int) -> Iterator[Build]:
@@ -29,10 +36,13 @@ def imperfect_builds(drawn: Build, table: ToleranceTable, count: int, seed: int)
     for number in range(count):
         rng = np.random.default_rng([seed, number])
         radius_m = drawn.radius_m + table.radius * float(_errors(rng, ()))
-        part_errors = table.parts * _errors(rng, drawn.steps.shape)
+        part_errors = table.parts * _errors(rng, drawn.part_errors.shape)
         outlines = []
         for outline in drawn.outlines:
             shifts_m = table.bends * _errors(rng, (len(outline.points), 2))
+            if feeder := outline.feeder:
+                feeder_shifts_m = table.bends * _errors(rng, (len(feeder.points), 2))
+                outline = replace(outline, feeder=with_bends_moved(feeder, feeder_shifts_m))
             outlines.append(with_bends_moved(outline, shifts_m))
         yield Build(outlines, radius_m, drawn.steps, part_errors)
 

@@ -1,4 +1,4 @@
-"""What to change on the bench to move a link's resonance, and by how much it then moves."""
+"""What to change on the bench to move the resonance, and by how much it then moves."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from antennas.outline import Outline
-from fitness.problems.link.detuning import Detuning
-from fitness.problems.link.geometry import Build
-from fitness.problems.link.link import Link
-from fitness.problems.link.tolerance import with_bends_moved
-from fitness.reports.link import Trim
+from fitness.problems.evolved.detuning import Detuning
+from fitness.problems.evolved.geometry import Build
+from fitness.problems.evolved.system import AntennaSystem
+from fitness.problems.evolved.tolerance import with_bends_moved
+from fitness.reports.evolved import Trim
 
 _MOST_EDGES = 40  # the shortest are tried: they end the slots, and slide as a trombone does
 _MOST_EDGES_SOLVED = 4000  # over all those trials, so that a large shape has fewer
@@ -18,43 +18,62 @@ _ROOM_IN_RADII = 6
 _NUDGE = 5e-3  # of the loop's size: enough to swamp the small jumps that a new mesh brings
 
 
-def trims(link: Link, detuning: Detuning, drawn: Build) -> list[Trim]:
-    """For each shape, the part or else the straight that moves the resonance most for the least work."""
+def trims(system: AntennaSystem, detuning: Detuning, drawn: Build) -> list[Trim]:
+    """For each shape: a part, or else its free ends, or else the straight that does most for the least work."""
     found = []
-    for number in range(len(link.geometry.shapes)):
-        loops = [loop for loop, own in enumerate(link.geometry.loops) if own.shape == number]
-        whose = "each loop's" if len(link.geometry.shapes) == 1 else f"the {link.geometry.loops[loops[0]].role}'s"
-        if link.parts:
-            found.append(max(_of_parts(link, detuning, drawn, loops, whose), key=lambda trim: abs(trim.shift_hz)))
-        elif straights := list(_of_straights(link, detuning, drawn, loops, whose)):
+    for number in range(len(system.geometry.shapes)):
+        loops = [loop for loop, own in enumerate(system.geometry.loops) if own.shape == number]
+        is_shared = system.is_link and len(system.geometry.shapes) == 1
+        whose = "each loop's" if is_shared else f"the {system.geometry.loops[loops[0]].role}'s"
+        if system.parts:
+            found.append(max(_of_parts(system, detuning, drawn, loops, whose), key=lambda trim: abs(trim.shift_hz)))
+        elif not drawn.outlines[loops[0]].closed:
+            found.append(_of_tips(system, detuning, drawn, loops, whose))
+        elif straights := list(_of_straights(system, detuning, drawn, loops, whose)):
             found.append(max(straights, key=lambda merit_and_trim: merit_and_trim[0])[1])
     return found
 
 
-def _of_parts(link: Link, detuning: Detuning, drawn: Build, loops: list[int], whose: str) -> Iterator[Trim]:
-    for part, name in enumerate(link.parts.names):
+def _of_parts(system: AntennaSystem, detuning: Detuning, drawn: Build, loops: list[int], whose: str) -> Iterator[Trim]:
+    for part, name in enumerate(system.parts.names):
         errors = np.zeros(drawn.steps.shape)
         errors[loops, part] = 0.01
-        shift_hz = link.frequency_hz * detuning.shift(replace(drawn, part_errors=errors))
+        shift_hz = system.frequency_hz * detuning.shift(replace(drawn, part_errors=errors))
         yield Trim(change=f"raising {whose} {name.replace('_', ' ')}", per="1 %", shift_hz=shift_hz)
 
 
+def _of_tips(system: AntennaSystem, detuning: Detuning, drawn: Build, loops: list[int], whose: str) -> Trim:
+    outline = drawn.outlines[loops[0]]
+    cut_m = min(_NUDGE * outline.size_m, outline.edge_lengths_m[[0, -1]].min() / 4)
+    shifts_m = np.zeros((len(outline.points), 2))
+    for tip, inner in ((0, 1), (-1, -2)):
+        inwards = (outline.points[inner] - outline.points[tip])[:2]
+        shifts_m[tip] = cut_m * inwards / np.linalg.norm(inwards)
+    shifts = []
+    for sign in (1, -1):
+        moved = with_bends_moved(outline, sign * shifts_m)
+        outlines = [moved if loop in loops else own for loop, own in enumerate(drawn.outlines)]
+        shifts.append(detuning.shift(replace(drawn, outlines=outlines)))
+    shift_hz = 1e-3 * system.frequency_hz * (shifts[0] - shifts[1]) / (2 * cut_m)
+    return Trim(change=f"shortening {whose} {'tip' if outline.grounded else 'two ends'}", per="1 mm", shift_hz=shift_hz)
+
+
 def _of_straights(
-    link: Link, detuning: Detuning, drawn: Build, loops: list[int], whose: str
+    system: AntennaSystem, detuning: Detuning, drawn: Build, loops: list[int], whose: str
 ) -> Iterator[tuple[float, Trim]]:
     """Each comes with its merit: a large shift, for little wire that must be moved."""
     outline = drawn.outlines[loops[0]]
     steps_m = np.diff(outline.points, axis=0)
     lengths_m = outline.edge_lengths_m
-    corners = len(steps_m) if outline.closed else len(outline.points)
+    corners = len(steps_m)
     movable = [edge for edge in np.argsort(lengths_m, kind="stable").tolist() if _is_movable(outline, edge)]
     # Beside another wire, the shift is far from even, and there is no room to move.
     movable = [edge for edge in movable if _room_m(outline, edge) > _ROOM_IN_RADII * drawn.radius_m] or movable
-    nudge_m = min(_NUDGE * outline.size_m, link.settings.wire.least_gap / 2)
+    nudge_m = min(_NUDGE * outline.size_m, system.settings.wire.least_gap / 2)
     for edge in movable[: min(_MOST_EDGES, _MOST_EDGES_SOLVED // corners + 1)]:
         across = np.array([steps_m[edge, 1], -steps_m[edge, 0]]) / lengths_m[edge]
         forth, back = [detuning.shift(_moved(drawn, loops, edge, step_m * across)) for step_m in (nudge_m, -nudge_m)]
-        shift_hz = 1e-3 * link.frequency_hz * (forth - back) / (2 * nudge_m)
+        shift_hz = 1e-3 * system.frequency_hz * (forth - back) / (2 * nudge_m)
         bend = (edge - outline.feed - 1) % corners + 1
         change = f"moving {whose} wire between bends {bend} and {bend + 1} {_heading(across)}"
         yield abs(shift_hz) / np.sqrt(lengths_m[edge]), Trim(change=change, per="1 mm", shift_hz=shift_hz)
@@ -62,8 +81,8 @@ def _of_straights(
 
 def _is_movable(outline: Outline, edge: int) -> bool:
     """Whether it runs from one bend to another, in the loop's own plane."""
-    at_a_free_end = not outline.closed and edge in (0, len(outline.points) - 2)
-    return edge != outline.feed and not at_a_free_end and not outline.points[edge : edge + 2, 2].any()
+    holds_the_feed = abs(edge - outline.feed) <= (1 if outline.feeder else 0)
+    return not holds_the_feed and not outline.points[edge : edge + 2, 2].any()
 
 
 def _room_m(outline: Outline, edge: int) -> float:
@@ -81,7 +100,7 @@ def _moved(drawn: Build, loops: list[int], edge: int, shift_m: np.ndarray) -> Bu
     outline = drawn.outlines[loops[0]]
     shifts_m = np.zeros((len(outline.points), 2))
     shifts_m[[edge, edge + 1]] = shift_m
-    if outline.closed and edge + 2 == len(outline.points):
+    if edge + 2 == len(outline.points):
         shifts_m[0] = shift_m
     moved = with_bends_moved(outline, shifts_m)
     return replace(drawn, outlines=[moved if loop in loops else own for loop, own in enumerate(drawn.outlines)])

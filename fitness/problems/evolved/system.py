@@ -1,4 +1,4 @@
-"""`Link`: all that a run file fixes about a link, whatever the goal and the mesh."""
+"""`AntennaSystem`: all that a run file fixes about an antenna or a link, whatever the goal and the mesh."""
 
 import copy
 from collections.abc import Sequence
@@ -12,12 +12,14 @@ from antennas.model import WireModel
 from antennas.outline import Outline
 from fitness.circuits.ladder import Terminations
 from fitness.circuits.loading import drive_gaps, with_parts
-from fitness.circuits.parts import Parts
+from fitness.circuits.matching.choice import Matcher
+from fitness.circuits.parts import Part, Parts
+from fitness.problems import patterns
 from fitness.problems.bodies.stage import ExposureStage
-from fitness.problems.link.conditions import Conditions
-from fitness.problems.link.geometry import Build, LinkGeometry
-from fitness.problems.link.settings import LinkSettings
-from fitness.problems.link.solvers import LinkSolvers
+from fitness.problems.evolved.conditions import Conditions
+from fitness.problems.evolved.geometry import Build, Geometry
+from fitness.problems.evolved.settings import EvolvedSettings
+from fitness.problems.evolved.solvers import Solvers
 from fitness.solvers.wire.port_solvers import OutlineSolver
 from fitness.solvers.wire.solution import Solution
 from gso.io.settings import KeyProblem
@@ -26,44 +28,66 @@ _ROUNDING_M = 1e-12
 _SOLVABLE = (
     "frequencies_hz",
     "reflection",
-    "s",
-    "forward_gain",
+    "impedance_ohm",
+    "accepted_share",
     "sweep_hz",
     "sweep_reflection",
+    "quality",
+    "radiation_quality",
     "shortfall_m",
     "size_m",
     "wire_length_m",
     "build_chances",
+    *patterns.FIGURES,
+    *patterns.READER,
 )
 
 
-class Link:
-    """Its loops, their parts and ports, the conditions in which they must work, and what can be measured there."""
+class AntennaSystem:
+    """Its elements, their parts and ports, the conditions in which they must work, and what can be measured there.
 
-    def __init__(self, settings: LinkSettings) -> None:
+    Attributes:
+        matcher: What chooses a ladder for each design; None without [matching], and once one has been fitted.
+        ladder: The parts that it chose, which are then the last of `parts`.
+    """
+
+    def __init__(self, settings: EvolvedSettings) -> None:
         self.settings = settings
-        self.frequency_hz = settings.link.frequency
+        self.frequency_hz = settings.port.nominal_hz
         self.gap_m = settings.feed_gap_m
         self.bend_radius_m: float | None = settings.bend_radius_m
-        self.parts = Parts(settings.parts)
-        self.geometry = LinkGeometry(settings, self.parts)
+        parts = Parts([table.part for table in settings.parts])
+        self.geometry = Geometry(settings, parts)
+        self.is_link = len(self.geometry.loops) > 1
         self.conditions = Conditions.of(settings)
         self._check_placements()
+        self.matcher = Matcher(settings.matching, self.conditions.frequencies_hz) if settings.matching else None
+        self.ladder: Sequence[Part] = ()
 
-        load_ohm = settings.link.load or settings.link.reference
-        references_ohm = [settings.link.reference, *[load_ohm] * settings.array.count]
-        self.terminations = Terminations(self.parts, np.array(references_ohm, complex))
-
-        solvable = list(_SOLVABLE)
-        if len(self.geometry.loops) == 2:
-            solvable.append("two_port_s")
         self.exposure = None
         if settings.exposure:
             centres_m = self.conditions.poses[0, :, :, 3]
-            envelope_m = max(shape.envelope for shape in settings.shapes.values())
+            envelope_m = max(max(shape.sides_m) for shape in settings.shapes.values())
             self.exposure = ExposureStage(settings.exposure, self.frequency_hz, centres_m, envelope_m)
-            solvable.append("sar_w_per_kg")
-        self.offer = settings.goal.offer(solvable, local_names={"link_efficiency": "efficiency"})
+        self._fit(parts)
+        self._offer_metrics()
+
+    def with_ladder(self, ladder: Sequence[Part], offering: bool = True) -> "AntennaSystem":
+        """With these parts, which have a choice for each shape. It is quicker without `offering` their metrics."""
+        other = copy.copy(self)
+        other.matcher = None
+        other.ladder = ladder
+        other.geometry = self.geometry.with_ladder(len(ladder))
+        other._fit(Parts([*self.parts.each, *ladder]))
+        if offering:
+            other._offer_metrics()
+        return other
+
+    def fitted(self, build: Build) -> Build:
+        """A build from before the ladder was chosen, as it is now."""
+        shapes = [loop.shape for loop in self.geometry.loops]
+        steps = np.column_stack([build.steps, *[shapes] * len(self.ladder)])
+        return replace(build, steps=steps, part_errors=build.part_errors[:, : len(self.parts)])
 
     def assembly(self, build: Build, poses: np.ndarray | None = None) -> Assembly:
         """The bare wire of the first `len(poses)` loops; by default of all, in the nominal placement."""
@@ -72,8 +96,8 @@ class Link:
         outlines = build.outlines[: len(poses)]
         return Assembly(outlines, poses, build.radius_m, self.gap_m, self.parts.in_loop, self.bend_radius_m)
 
-    def as_drawn(self) -> "Link":
-        """The same link with its corners left sharp, as `Assembly` has them with no bend radius."""
+    def as_drawn(self) -> "AntennaSystem":
+        """The same system with its corners left sharp, as `Assembly` has them with no bend radius."""
         other = copy.copy(self)
         other.bend_radius_m = None
         return other
@@ -105,22 +129,21 @@ class Link:
 
     def part_values(self, build: Build) -> np.ndarray:
         """Farads or henries, with shape (loops, parts)."""
-        return self.parts.values(build.steps) * (1 + build.part_errors)
+        return self.parts.values(build.steps) * (1 + build.part_errors[:, : len(self.parts)])
 
     def loaded_model(self, wires: OutlineSolver, build: Build, frequency_hz: float) -> WireModel:
         """The loops with their parts, as an ordinary wire model at one frequency: what `best.nec` holds."""
         return with_parts(wires.wire_model(self.assembly(build)), self.parts, self.part_values(build), frequency_hz)
 
-    def axial_gain_dbi(self, wires: OutlineSolver, build: Build, frequency_hz: float) -> float:
-        """The power gain of the transmitter alone along its axis, with the loss in its parts."""
-        bare = wires.wire_model(self.assembly(build, self.conditions.poses[0, :1]))
-        solver = wires.meshed(bare)
-        y = solver.admittance(frequency_hz)
-        ports_y, gap_volts = drive_gaps(bare, y, self.parts, self.part_values(build)[:1], frequency_hz)
-        solution = solver.solve(frequency_hz, gap_volts[:, 0]).solution
-        return float(_with_parts_loss(solution, supplied_w=0.5 * ports_y[0, 0].real).gain_dbi(0, 0))
+    def named_parts(self, build: Build) -> dict[str, float]:
+        """Farads or henries, by names that end in their units."""
+        values = self.part_values(build)
+        named: dict[str, float] = {}
+        for shape, loop in zip(self.geometry.shapes, self.geometry.first_of_each_shape(), strict=True):
+            named |= self.parts.named(values[loop], shape.prefix)
+        return named
 
-    def driven(self, solvers: LinkSolvers, build: Build, available_w: float) -> Solution:
+    def driven(self, solvers: Solvers, build: Build, available_w: float) -> Solution:
         """The currents with that power available at the transmitter, and every receiver terminated."""
         assembly = self.assembly(build)
         bare = solvers.wires.wire_model(assembly)
@@ -134,25 +157,45 @@ class Link:
         solution = solver.solve(self.frequency_hz, np.linalg.solve(own_y, y @ gap_volts @ volts)).solution
         return _with_parts_loss(solution, supplied_w=0.5 * np.vdot(volts, ports_y @ volts).real)
 
-    def exposing(self, solvers: LinkSolvers, build: Build) -> Solution:
+    def exposing(self, solvers: Solvers, build: Build) -> Solution:
         """The currents at the power of the [exposure] table."""
         assert self.settings.exposure is not None
         return self.driven(solvers, build, self.settings.exposure.power)
 
+    def _fit(self, parts: Parts) -> None:
+        self.parts = parts
+        self.terminations = Terminations(parts, np.array(self.settings.references_ohm, complex))
+
+    def _offer_metrics(self) -> None:
+        solvable = list(_SOLVABLE)
+        if self.is_link:
+            solvable.append("s")
+        if len(self.geometry.loops) == 2:
+            solvable.append("two_port_s")
+        if self.exposure:
+            solvable.append("sar_w_per_kg")
+        if self.parts or self.settings.matching:
+            solvable += ["part_voltages_v", "part_currents_a"]
+        prefixes = ["", "receiver_"] if self.is_link else [""]
+        part_names = [prefix + name for name in self.parts.names for prefix in prefixes]
+        self.offer = self.settings.goal.offer(solvable, {"link_efficiency": "efficiency"}, part_names)
+
     def _bend_plans(self, build: Build) -> list[bends.BendPlan]:
         bending = bends.Bending.of(self.bend_radius_m, build.radius_m, self.gap_m)
         loops = self.geometry.first_of_each_shape()
-        return [bends.plan(build.outlines[loop], bending, self.parts.in_loop) for loop in loops]
+        outlines = [build.outlines[loop] for loop in loops]
+        plans = [bends.plan(outline, bending, self.parts.in_loop) for outline in outlines]
+        return plans + [bends.plan(outline.feeder, bending, False) for outline in outlines if outline.feeder]
 
     def _least_gap_when_bent_m(self, build: Build) -> float:
         return min(clearance.least_gap_when_bent_m(path, build.radius_m) for path in set(self.paths(build)))
 
     def _check_placements(self) -> None:
-        if self.settings.link.solver == "strip":
+        if self.settings.port.solver == "strip":
             for shape in self.geometry.shapes:
                 if shape.family.depth_m:
                     cause = f"the strip solver takes flat loops, and a {shape.family.name} has a bridge"
-                    raise KeyProblem("link.solver", cause)
+                    raise KeyProblem(f"{self.settings.port_key}.solver", cause)
         poses = self.conditions.poses
         receiver_heights_m = poses[:, 1:, 2, 3]
         if (receiver_heights_m < self.geometry.least_distances_m(poses)).any():

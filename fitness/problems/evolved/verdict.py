@@ -1,15 +1,17 @@
-"""What a link's run says of its own figures: which solver gave them, how far they may be out, and how to trim."""
+"""What a run says of its own figures: which solver gave them, how far they may be out, and how to trim."""
 
 from dataclasses import dataclass, field
 
-from fitness.problems.link.accuracy import Accuracy
-from fitness.problems.link.exact import MOST_PLACEMENTS, Exact
-from fitness.reports.link import Trim
+from fitness.problems.evolved.accuracy import ERROR_OVER_CHANGE, Accuracy
+from fitness.problems.evolved.exact import MOST_PLACEMENTS, Exact
+from fitness.problems.evolved.system import AntennaSystem
+from fitness.problems.goal import metrics_in
+from fitness.reports.evolved import Trim
 from gso.io.units import format_quantity
 from gso.runs.goals import format_metric
 from gso.search.ranking import Goal
 
-_TOO_LARGE = "not verified: the link is too large for the round-wire solver"
+_MOST_TELLING_DB = 2.0  # near a perfect match, an error in decibels says nothing
 
 
 @dataclass
@@ -18,24 +20,32 @@ class Verdict:
     warnings: list[str] = field(default_factory=list)
 
     def on_solver(self, exact: Exact, accuracy: Accuracy | None) -> None:
+        too_large = f"not verified: the {exact.system.settings.port_key} is too large for the round-wire solver"
         if exact.solved_by == "close-wire":
             doubt = "whose resonance can be out by 1 % or more"
-            self.warnings.append(f"{_TOO_LARGE}. Its figures are from the search's close-wire model, {doubt}")
+            self.warnings.append(f"{too_large}. Its figures are from the search's close-wire model, {doubt}")
             return
         if exact.solved_by == "round-wire by loop":
             source = "Each loop alone is from that solver, and their coupling from the search's close-wire model"
-            self.warnings.append(f"{_TOO_LARGE} as a whole. {source}")
+            self.warnings.append(f"{too_large} as a whole. {source}")
         if accuracy is None:
             self.warnings.append("the error of these figures is not known: a finer round-wire mesh would be too large")
             return
         verified = "Verified on round wire, to" if exact.solved_by == "round-wire" else "The loops' own mesh leaves"
+        errors = accuracy.errors
+        of_match = f"±{errors['s11_db']:.2g} dB in S11"
+        if errors["s11_db"] > _MOST_TELLING_DB:
+            of_match = f"±{ERROR_OVER_CHANGE * accuracy.s_change:.2g} in the reflection coefficient"
+        if "s21_db" in errors:
+            delivered = f"±{errors['s21_db']:.2g} dB in S21"
+        else:
+            delivered = f"±{100 * errors['total_efficiency']:.2g} points in total efficiency"
         self.notes.append(
-            f"{verified} about ±{100 * accuracy.resonance_error:.2g} % in resonance, "
-            f"±{accuracy.errors['s21_db']:.2g} dB in S21 and ±{accuracy.errors['s11_db']:.2g} dB in S11."
+            f"{verified} about ±{100 * accuracy.resonance_error:.2g} % in resonance, {delivered} and {of_match}."
         )
 
     def on_placements(self, exact: Exact) -> None:
-        others = len(exact.link.conditions.placements) - exact.placements_solved
+        others = len(exact.system.conditions.poses) - exact.placements_solved
         if exact.placements_solved and others:
             self.warnings.append(
                 f"{others} placements are not verified, since they are too large for the round-wire solver or number "
@@ -48,11 +58,25 @@ class Verdict:
             self.warnings += goal.only_just_met(metrics, accuracy.finer)
         elif trimmed:
             moved = f"moving an S-parameter by {accuracy.s_change:.2f}"
-            self.warnings.append(f"a finer mesh detunes the link, {moved}. {trimmed}")
+            self.warnings.append(f"a finer mesh detunes it, {moved}. {trimmed}")
         else:
             self.warnings += goal.only_just_met(metrics, accuracy.finer)
             moved = f"a finer mesh moves an S-parameter by {accuracy.s_change:.3f}"
             self.warnings.append(f"the result has not converged: {moved}. Expect to trim")
+
+    def on_scope(self, system: AntennaSystem, goal: Goal, metrics: dict[str, float]) -> None:
+        """Where a figure says less than it may seem to."""
+        separate = len(system.conditions.spans_hz) > 1 and system.settings.port.bands
+        nominal = format_quantity(system.frequency_hz, "frequency", 6)
+        if separate and system.geometry.parameters and not system.offer.spans_conditions(metrics_in(goal)):
+            self.warnings.append(f'the goal looks at {nominal} alone; for every band, write "worst" before its metrics')
+        if separate and system.exposure:
+            self.warnings.append(f"exposure is assessed at {nominal} alone, and says nothing of the other bands")
+        if metrics.get("chu_ratio", 1) < 1:
+            self.warnings.append(
+                "the Q is below Chu's limit, because it is taken from the slope of the impedance, which two resonances "
+                "can cancel. Go by the bandwidth instead"
+            )
 
     def on_trimming(self, trims: list[Trim]) -> None:
         for trim in trims:
@@ -63,5 +87,7 @@ class Verdict:
 
 def trimmed_parts(parts: dict[str, float], metrics: dict[str, float]) -> str:
     values = ", ".join(" ".join(format_metric(name, value)) for name, value in parts.items())
-    levels = f"S11 {metrics['s11_db']:.1f} dB and S21 {metrics['s21_db']:.2f} dB"
+    levels = f"S11 {metrics['s11_db']:.1f} dB"
+    if "s21_db" in metrics:
+        levels += f" and S21 {metrics['s21_db']:.2f} dB"
     return f"Trimming the parts to {values} restores {levels}, so make them adjustable"

@@ -1,4 +1,4 @@
-"""`gso export` for a link."""
+"""`gso export` for an antenna or a link."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,9 +7,8 @@ from typing import NamedTuple
 from antennas.workshop import kicad, template
 from antennas.workshop.pieces import Workpiece, bend_list, cut_into_pieces
 from fitness.circuits.touchstone import prediction_in
-from fitness.reports.link import DETAILS, LinkDetails, LoopDrawing
-from gso.io.errors import InputError, suggestion
-from gso.io.files import read_bytes, write_atomically
+from fitness.problems.exports import chosen_formats, copy_of, write_exports
+from fitness.reports.evolved import LoopDrawing, WireDesign
 from gso.io.units import format_quantity
 from gso.runs.goals import format_metric
 from gso.runs.problem import Exported
@@ -28,14 +27,14 @@ _DRAWINGS = {
     "kicad": _Drawing(".kicad_mod", kicad.footprint),
 }
 FORMATS = (*_DRAWINGS, "nec", "touchstone")
-_OTHER_NAMES = {"csv": "bends", "bend-list": "bends", "s2p": "touchstone", "kicad_mod": "kicad"}
-_MOST_COPIED_BYTES = 10**9
+_OTHER_NAMES = {"csv": "bends", "bend-list": "bends", "s1p": "touchstone", "s2p": "touchstone", "kicad_mod": "kicad"}
 
 
-def export_link(folder: Path, formats: list[str], out: Path) -> Exported:
-    """Write the design in `folder` into `out`. Nothing is written unless every file can be made."""
-    chosen = _known(formats)
-    details = LinkDetails.read(folder / DETAILS)
+def export_design(details_file: Path, formats: list[str], out: Path) -> Exported:
+    """Write the design in a run's `details_file` into `out`. Nothing is written unless every file can be made."""
+    chosen = chosen_formats(formats, FORMATS, _OTHER_NAMES)
+    folder = details_file.parent
+    details = WireDesign.read(details_file)
     files: dict[str, bytes] = {}
     warnings: list[str] = []
     for loop in details.loops:
@@ -47,28 +46,19 @@ def export_link(folder: Path, formats: list[str], out: Path) -> Exported:
             warnings += kicad.warnings(work)
     for name, source in (("nec", folder / "best.nec"), ("touchstone", prediction_in(folder))):
         if name in chosen:
-            files[source.name] = read_bytes(source, _MOST_COPIED_BYTES)
-
-    out.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        write_atomically(out / name, content)
-    return Exported(files=[str(out / name) for name in files], warnings=list(dict.fromkeys(warnings)))
+            files |= copy_of(source)
+    return write_exports(files, out, warnings)
 
 
-def _known(formats: list[str]) -> list[str]:
-    if "all" in formats:
-        return list(FORMATS)
-    names = [_OTHER_NAMES.get(name, name) for name in formats]
-    for name in names:
-        if name not in FORMATS:
-            raise InputError(f"--format: unknown format {name!r}; {suggestion(name, FORMATS)}")
-    return names
-
-
-def _workpiece(loop: LoopDrawing, details: LinkDetails) -> Workpiece:
+def _workpiece(loop: LoopDrawing, details: WireDesign) -> Workpiece:
     pieces = cut_into_pieces(loop.outline, details.bending, with_part=loop.part_edge is not None)
     title = f"Evolved {loop.name} for {format_quantity(details.frequency_hz, 'frequency')}"
     parts = [": ".join(format_metric(name, value)) for name, value in loop.parts.items()]
     if parts:
-        parts.insert(0, "P takes the opposite part; the others follow F in this order:")
+        opposite = "P takes the opposite part; the others" if loop.part_edge is not None else "The parts"
+        parts.insert(0, f"{opposite} follow F in this order:")
+    if loop.feeder_points_m is not None and not loop.outline.wires[1].closed:
+        parts.append("Solder the T-match's two ends to the main wire, where they touch it")
+    if loop.grounded:
+        parts.append(f"F stands {details.gap_m * 1e3:.2g} mm above the ground plane, and the feed is between them")
     return Workpiece(title, pieces, details.radius_m * 1e3, parts)

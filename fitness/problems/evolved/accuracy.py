@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitness.problems.link.detuning import Detuning
-from fitness.problems.link.exact import Exact
-from fitness.problems.link.geometry import Build
-from fitness.problems.link.responses import LinkResponses
-from fitness.problems.link.scoring import LinkScoring, figures
+from fitness.problems.evolved.detuning import Detuning
+from fitness.problems.evolved.exact import Exact
+from fitness.problems.evolved.geometry import Build
+from fitness.problems.evolved.responses import Responses
+from fitness.problems.evolved.scoring import Scoring, figures
 
 CONVERGED = 0.03  # the largest change in an S-parameter on a finer mesh
 ERROR_OVER_CHANGE = 2.0
@@ -25,7 +25,7 @@ _LEAST_RESONANCE_ERROR = 1e-4
 @dataclass(frozen=True)
 class Accuracy:
     """Attributes:
-    s_change: The most that all refinements together move an S-parameter, at the nominal condition.
+    s_change: The most that all refinements together move an S-parameter, in the nominal placement.
     finer: The metrics with all of them.
     errors: How far each metric may be out, either way.
     resonance_error: The same for the resonance, as a share of the frequency.
@@ -43,29 +43,29 @@ class Accuracy:
 
 def response_changes(exact: Exact, build: Build, keys: Sequence[str]) -> np.ndarray:
     """What each refinement adds to the responses for these metrics, with shape (refinements, responses)."""
-    present = LinkResponses(exact.link, exact.unrefined, keys)
+    present = Responses(exact.system, exact.unrefined, keys)
     if not exact.refinements:
         return np.zeros((0, present.layout.width))
-    rows = [LinkResponses(exact.link, solvers, keys).of_builds([build]) for solvers in exact.refinements]
+    rows = [Responses(exact.system, solvers, keys).of_builds([build]) for solvers in exact.refinements]
     return np.concatenate(rows) - present.of_builds([build])
 
 
 def accuracy(exact: Exact, build: Build, keys: Sequence[str]) -> Accuracy | None:
-    """Of the metrics `keys`; None if the link is too large for a finer mesh."""
+    """Of the metrics `keys`; None if the design is too large for a finer mesh."""
     if not exact.refinements:
         return None
-    link = exact.link
-    responses = LinkResponses(link, exact.solvers, keys)
-    scoring = LinkScoring(responses, keys)
+    system = exact.system
+    responses = Responses(system, exact.solvers, keys)
+    scoring = Scoring(responses, keys)
     present = responses.of_builds([build])
     changes = response_changes(exact, build, keys)
 
     def measured(change: np.ndarray) -> dict[str, float]:
-        return figures(link, keys, scoring.solved(present + change))
+        return figures(system, keys, scoring.solved(present + change))
 
     as_reported = measured(0 * present)
     # The reported SAR is from a solve of the body, whose own error is far larger than the wires'.
-    errors = {key: 0.0 for key in keys if "sar_w_per_kg" not in link.offer.needs([key])}
+    errors = {key: 0.0 for key in keys if "sar_w_per_kg" not in system.offer.needs([key])}
     for change in ERROR_OVER_CHANGE * changes:
         either_way = (measured(change), measured(-change))
         for key in errors:
@@ -74,9 +74,9 @@ def accuracy(exact: Exact, build: Build, keys: Sequence[str]) -> Accuracy | None
         if key.endswith(("_db", "_dbi")):
             errors[key] = max(errors[key], _LEAST_ERROR_DB)
 
-    detuning = Detuning(link, exact.nearby, build)
+    detuning = Detuning(system, exact.nearby, build)
     shifts = [abs(detuning.shift(build, solvers)) for solvers in exact.refinements]
     s_change = scoring.solved(present + changes.sum(axis=0)).s - scoring.solved(present).s
-    largest_change = float(np.abs(s_change[0, 0, 0]).max())
+    largest_change = float(np.abs(s_change[0, 0]).max())
     resonance_error = max(ERROR_OVER_CHANGE * sum(shifts), _LEAST_RESONANCE_ERROR)
     return Accuracy(largest_change, measured(changes.sum(axis=0)), errors, resonance_error)

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitness.problems.link.exact import Exact
-from fitness.problems.link.link import Link
-from fitness.problems.link.responses import LinkResponses
-from fitness.problems.link.scoring import Evaluation
-from fitness.problems.link.solvers import LinkSolvers
+from fitness.problems.evolved.exact import Exact
+from fitness.problems.evolved.responses import Responses
+from fitness.problems.evolved.scoring import Evaluation
+from fitness.problems.evolved.solvers import Solvers
+from fitness.problems.evolved.system import AntennaSystem
 from fitness.solvers.wire.port_solvers import RoundSolver
 from gso.search.engine import Optimizer
 from gso.search.polish import Polish
@@ -25,7 +25,10 @@ _MOST_SOLVES_EVERYWHERE = 3  # in every placement, if one of them misses a stage
 _FIRST_REACH = 0.05  # of each dimension's range
 _SHRINK = 0.35
 _WORTH_A_SOLVE = 2e-3  # of the objective
+_QUICKLY_SOLVED = 1800  # unknowns; for more, a solve must be worth as much more as it takes longer
+_WORTH_ANY_SOLVE = 2e-2
 _EVALUATIONS_A_PARAMETER = 12
+_LADDERS_TRIED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +55,21 @@ class Tuner:
     solves: How many designs it has solved on round wire.
     """
 
-    def __init__(self, link: Link, goal: Goal, acceptance: Sequence[Stage]) -> None:
-        self._link = link
+    def __init__(self, system: AntennaSystem, goal: Goal, acceptance: Sequence[Stage]) -> None:
+        self._system = system
         self._goal = goal
         self._acceptance = acceptance
         self.solves = 0
 
     def tune(self, x: np.ndarray, round_wires: RoundSolver) -> Tuned:
-        """The best design near `x`, with every placement solved."""
-        tuned = self._rounds(x, self._solve(x, round_wires), _MOST_SOLVES, _FIRST_REACH, everywhere=False)
+        """The best design near `x`, with every placement solved. The first call also settles any ladder."""
+        exact = self._solve(x, round_wires)
+        if self._system.matcher:
+            with_any_values = self._rounds(x, exact, _MOST_SOLVES_EVERYWHERE, _FIRST_REACH, everywhere=False)
+            x = with_any_values.design.x
+            self._system = self._with_best_ladder(x, with_any_values.exact)
+            exact = with_any_values.exact.for_system(self._system)
+        tuned = self._rounds(x, exact, _MOST_SOLVES, _FIRST_REACH, everywhere=False)
         tuned.exact.solve_other_placements()
         if tuned.exact.placements_solved < 2 or not tuned.design.feasible:
             return tuned
@@ -69,9 +78,21 @@ class Tuner:
         reach = _SHRINK * _FIRST_REACH
         return self._rounds(tuned.design.x, tuned.exact, _MOST_SOLVES_EVERYWHERE, reach, everywhere=True)
 
-    def trim_parts(self, x: np.ndarray, solvers: LinkSolvers) -> Design:
+    def trim_parts(self, x: np.ndarray, solvers: Solvers) -> Design:
         """The best parts for the shape of `x`, by these solvers."""
-        return _Model(self._link, self._goal, self._acceptance, solvers).optimise(x, 0.0, self._goal)
+        return _Model(self._system, self._goal, self._acceptance, solvers).optimise(x, 0.0, self._goal)
+
+    def _with_best_ladder(self, x: np.ndarray, exact: Exact) -> AntennaSystem:
+        """Of values that are sold, the one that does best once the shape has made up for their rounding."""
+        responses = Evaluation(self._system, self._goal, self._acceptance, exact.nearby).responses
+        systems = [self._system.with_ladder(own) for own in responses.buyable_ladders(exact.build, _LADDERS_TRIED)]
+        if len(systems) == 1:
+            return systems[0]
+        scores = []
+        for system in systems:
+            model = _Model(system, self._goal, self._acceptance, exact.nearby)
+            scores.append(model.optimise(x, _FIRST_REACH, self._goal).score)
+        return systems[int(np.argmin(scores))]  # complex numbers are ordered by their real parts first
 
     def _rounds(self, x: np.ndarray, exact: Exact, most_solves: int, reach: float, everywhere: bool) -> Tuned:
         model = self._model(exact)
@@ -81,7 +102,7 @@ class Tuner:
         goal = self._goal
         for _ in range(most_solves - 1):
             predicted = model.optimise(latest.design.x, reach, goal)
-            if not _worth_a_solve(predicted, best.design):
+            if not _worth_a_solve(predicted, best.design, exact.unknowns):
                 break
             exact = self._solve(predicted.x, exact.round_wires)
             if everywhere:
@@ -96,12 +117,12 @@ class Tuner:
         return best
 
     def _solve(self, x: np.ndarray, round_wires: RoundSolver) -> Exact:
-        exact = Exact(self._link, self._link.geometry.build(x), round_wires)
+        exact = Exact(self._system, self._system.geometry.build(x), round_wires)
         self.solves += exact.solved_by != "close-wire"
         return exact
 
     def _model(self, exact: Exact) -> "_Model":
-        model = _Model(self._link, self._goal, self._acceptance, exact.nearby)
+        model = _Model(self._system, self._goal, self._acceptance, exact.nearby)
         model.correct_fields(exact)
         return model
 
@@ -109,17 +130,19 @@ class Tuner:
 class _Model:
     """The goal's metrics by fast solvers."""
 
-    def __init__(self, link: Link, goal: Goal, acceptance: Sequence[Stage], solvers: LinkSolvers) -> None:
-        self._link = link
+    def __init__(self, system: AntennaSystem, goal: Goal, acceptance: Sequence[Stage], solvers: Solvers) -> None:
+        self._system = system
         self._goal = goal
-        self._evaluation = Evaluation(link, goal, acceptance, solvers)
+        self._evaluation = Evaluation(system, goal, acceptance, solvers)
         self._offsets = np.zeros(self._evaluation.responses.design_layout.width)
 
     def correct_fields(self, exact: Exact) -> None:
         """Gains and SAR do not follow from the impedances, so they get a correction of their own."""
         fast = self._evaluation.responses
-        if fast.needs & {"forward_gain", "sar_w_per_kg"}:
-            true = LinkResponses(self._link, exact.solvers, self._evaluation.keys).of_builds([exact.build])
+        if fast.levels or "sar_w_per_kg" in fast.needs:
+            true = Responses(self._system, exact.solvers, self._evaluation.keys, goal=self._goal).of_builds(
+                [exact.build]
+            )
             self._offsets = np.tile((true - fast.of_builds([exact.build]))[0], 1 + fast.imperfect)
 
     def measure(self, x: np.ndarray) -> Design:
@@ -130,13 +153,16 @@ class _Model:
 
     def trimmed(self, x: np.ndarray) -> Design:
         """With the best parts for its shape."""
-        return self.optimise(x, 0.0, self._goal) if self._link.parts else self.measure(x)
+        return self.optimise(x, 0.0, self._goal)
 
     def optimise(self, x: np.ndarray, reach: float, goal: Goal) -> Design:
         """The best for `goal` within `reach` of each dimension's range. The parts may take any value."""
-        parameters = self._link.geometry.parameters
-        dimensions = sum(len(shape.dimensions) for shape in self._link.geometry.shapes)
-        free = np.arange(0 if reach else dimensions, len(x))
+        parameters = self._system.geometry.parameters
+        dimensions = self._system.geometry.dimension_count
+        # A whole number of a shape, such as its order, would take it too far from where the model was corrected.
+        free = [n for n in range(len(x)) if n >= dimensions or (reach and isinstance(parameters[n], Real))]
+        if not free:
+            return self.measure(x)
         bounds = [_near(parameters[n], x[n], reach if n < dimensions else 1.0) for n in free]
         start = Space(bounds).encode(x[free].tolist())
         evaluations = _EVALUATIONS_A_PARAMETER * (len(free) + 4)
@@ -164,10 +190,11 @@ def _near(parameter: Parameter, value: float, reach: float) -> Real | Integer:
     return Real(max(parameter.low, value - distance), min(parameter.high, value + distance))
 
 
-def _worth_a_solve(predicted: Design, best: Design) -> bool:
+def _worth_a_solve(predicted: Design, best: Design, unknowns: float) -> bool:
     if predicted.score.real != best.score.real:
         return predicted.score.real < best.score.real
-    return best.score.imag - predicted.score.imag > _WORTH_A_SOLVE * abs(best.score.imag)
+    worth = min(_WORTH_A_SOLVE * max(unknowns / _QUICKLY_SOLVED, 1) ** 3, _WORTH_ANY_SOLVE)
+    return best.score.imag - predicted.score.imag > worth * abs(best.score.imag)
 
 
 def _with_margins(goal: Goal, predicted: Design, found: Design) -> Goal:

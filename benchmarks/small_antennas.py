@@ -1,0 +1,177 @@
+"""The examples of small antennas over ten seeds, each beside an independent solver; and whether a fractal helps.
+
+    python -m benchmarks.small_antennas seeds [NAME …] [--seeds 1 2 …]
+    python -m benchmarks.small_antennas families [--seeds 1 2 3]
+
+`seeds` runs the real command on one thread, and solves the first seed's `best.nec` with momwire, or the helix with
+nec2c. Both are thin-wire programs, which put a bent wire's resonance a little high. So for each band it prints the
+shift in frequency at which momwire's reflection comes nearest to ours, and its S11 there.
+
+`families` gives every family the run file of `loop-868`, with only its [shape] changed.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import skrf
+import tomli_w
+from scipy.interpolate import BarycentricInterpolator
+from scipy.optimize import minimize_scalar
+
+from antennas.formats.nec.reader import read_deck
+from antennas.model import Source, WireModel
+from benchmarks import momwire_decks, peers
+from fitness.metrics.levels import level_db, reflection_coefficient, standing_wave_ratio
+from fitness.solvers.wire.network import Circuit, s_from_y
+from gso.io.units import parse_impedance
+
+RUNS = Path(__file__).parent.parent / "runs"
+EXAMPLES = ("fractal-91mm", "loop-868", "dual-band", "rfid-tag", "magnetic-loop", "helix")
+SHAPES: dict[str, dict[str, Any]] = {
+    "square": {"family": "square"},
+    "square, split": {"family": "square", "split": True},
+    "polygon (octagon), split": {"family": "polygon", "split": True},
+    "notched": {"family": "notched"},
+    "notched, split": {"family": "notched", "split": True},
+    "free-form, split": {"family": "free-form", "split": True},
+    "spiral": {"family": "spiral"},
+    "minkowski 1, split": {"family": "minkowski", "order": 1, "split": True},
+    "koch 2, split": {"family": "koch", "split": True},
+    "fractal 1, split": {"family": "fractal", "order": 1, "detail": 1, "split": True},
+    "fractal 2, split": {"family": "fractal", "split": True},
+    "fractal 1, dipole": {"family": "fractal", "order": 1, "form": "dipole"},
+    "hilbert 1 or 2, split": {"family": "hilbert", "order": [1, 2], "split": True},
+    "hilbert 1 or 2, dipole": {"family": "hilbert", "order": [1, 2], "form": "dipole"},
+    "sierpinski 1 or 2, split": {"family": "sierpinski", "order": [1, 2], "split": True},
+    "meander": {"family": "meander"},
+    "dipole": {"family": "dipole"},
+}
+_MOST_SHIFT = 0.04
+_SHIFTS = np.linspace(-_MOST_SHIFT, _MOST_SHIFT, 5)
+
+
+def run(file: Path, out: Path, seed: int) -> tuple[dict[str, Any] | None, float]:
+    """The summary, or None if the run was refused or failed; and the seconds that it took."""
+    command = [sys.executable, "-m", "gso", "run", str(file), "--out", str(out), "--seed", str(seed), "--json"]
+    began = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"})
+    return (json.loads(done.stdout) if done.returncode == 0 else None), time.perf_counter() - began
+
+
+def seeds(name: str, numbers: list[int], scratch: Path) -> None:
+    met = 0
+    for seed in numbers:
+        folder = scratch / f"{name}-{seed}"
+        summary, seconds = run(RUNS / f"{name}.toml", folder, seed)
+        assert summary is not None
+        met += summary["best"]["feasible"]
+        metrics = summary["best"]["metrics"]
+        shown = {key: f"{metrics[key]:.4g}" for key in [*summary["stage_metrics"], summary["objective"]]}
+        shown.pop("shortfall_m", None)
+        print(f"{name} seed {seed}: {seconds:.0f} s, {shown} {summary['warnings']}", flush=True)
+        if seed == numbers[0]:
+            (beside_nec2c if name == "helix" else beside_momwire)(folder, summary)
+    print(f"{name}: {met} of {len(numbers)} meet their stages", flush=True)
+
+
+def beside_momwire(folder: Path, summary: dict[str, Any]) -> None:
+    tables = tomllib.loads((folder / "run.toml").read_text())
+    reference_ohm = parse_impedance(tables[summary["problem"]]["reference"])
+    ours = skrf.Network(next(folder.glob("best.s?p")))
+    models = {model.frequencies_hz[0]: model for model in (run.model for run in read_deck(folder / "best.nec").runs)}
+    middles_hz = [sum(band) / 2 for band in json.loads((folder / f"{summary['problem']}.json").read_text())["bands_hz"]]
+    for frequency_hz in middles_hz:
+        model = models[min(models, key=lambda own_hz: abs(own_hz - frequency_hz))]
+        our_y = ours.y[np.abs(ours.f - frequency_hz).argmin()]
+        shift, their_y = _nearest(model, frequency_hz, our_y, reference_ohm)
+        levels = [level_db(_s(y, reference_ohm)[:, 0]).round(2) for y in (our_y, their_y)]
+        print(f"    {frequency_hz / 1e6:g} MHz: S11 (and S21) {levels[0]}; momwire {levels[1]}, {100 * shift:+.2f} %")
+
+
+def _s(y: np.ndarray, reference_ohm: complex) -> np.ndarray:
+    return reflection_coefficient(1 / y, reference_ohm) if len(y) == 1 else s_from_y(y, reference_ohm.real)
+
+
+def _nearest(
+    model: WireModel, frequency_hz: float, our_y: np.ndarray, reference_ohm: complex
+) -> tuple[float, np.ndarray]:
+    """The bare wire is solved at a few frequencies, and its impedances are interpolated before any parts are added."""
+    circuit = Circuit(model)
+    bare = replace(model, sources=tuple(map(Source, circuit.gaps.tolist())), loads=(), networks=())
+    solved = [np.linalg.inv(momwire_decks.admittance(bare, frequency_hz * (1 + shift))) for shift in _SHIFTS]
+    z = BarycentricInterpolator(_SHIFTS, np.array(solved))
+
+    def their_y(shift: float) -> np.ndarray:
+        return circuit.port_admittance(np.linalg.inv(z(shift)), frequency_hz * (1 + shift))
+
+    def distance(shift: float) -> float:
+        return float(np.abs(_s(their_y(shift), reference_ohm) - _s(our_y, reference_ohm)).max())
+
+    tried = np.linspace(-_MOST_SHIFT, _MOST_SHIFT, 801)
+    rough = min(tried, key=distance)
+    step = tried[1] - tried[0]
+    shift = minimize_scalar(distance, bounds=(rough - step, rough + step), options={"xatol": 1e-8}).x
+    return shift, their_y(shift)
+
+
+def beside_nec2c(folder: Path, summary: dict[str, Any]) -> None:
+    listing = peers.run_nec2c((folder / "best-plain.nec").read_text().replace("XQ", "RP 0 1 1 1000 0 0 0 0"))
+    rows = re.findall(r"^ +0\.00 +0\.00 +\S+ +\S+ +(\S+) +(\S+) +\S+ +(RIGHT|LEFT)", listing, re.M)
+    gains_dbi, minor_over_major = np.array([row[:2] for row in rows], float).T
+    swr = standing_wave_ratio(reflection_coefficient(1 / peers.nec2c_currents(listing), 140))
+    print(
+        f"    worst gain {summary['best']['metrics']['worst_gain_dbi']:.2f} dBi; nec2c {gains_dbi.min():.2f} dBi, "
+        f"{rows[0][2].lower()}-handed, axial ratio {-level_db(minor_over_major.min()):.2f} dB, SWR {swr.max():.2f}"
+    )
+
+
+def families(numbers: list[int], scratch: Path, names: list[str]) -> None:
+    tables = tomllib.loads((RUNS / "loop-868.toml").read_text())
+    print("| Shape | Worst total efficiency | Worst S11 | Q | Wire | Meets both stages |\n|---|---|---|---|---|---|")
+    for number, (name, shape) in enumerate(SHAPES.items()):
+        if names and name not in names:
+            continue
+        file = scratch / f"{number}.toml"
+        file.write_text(tomli_w.dumps(tables | {"shape": shape | {"envelope": tables["shape"]["envelope"]}}))
+        summaries = [run(file, scratch / f"{number}-{seed}", seed)[0] for seed in numbers]
+        winners = [summary["best"] for summary in summaries if summary]
+        if not winners:
+            print(f"| {name} | It does not fit | | | | |", flush=True)
+            continue
+        best = max(winners, key=lambda winner: (winner["feasible"], winner["metrics"]["worst_total_efficiency"]))[
+            "metrics"
+        ]
+        cells = f"{100 * best['worst_total_efficiency']:.1f} % | {best['worst_s11_db']:.1f} dB | {best['q']:.0f}"
+        met = sum(winner["feasible"] for winner in winners)
+        print(f"| {name} | {cells} | {1e3 * best['wire_length_m']:.0f} mm | {met} of {len(numbers)} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("check", choices=["seeds", "families"])
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--seeds", type=int, nargs="+")
+    parser.add_argument("--keep", type=Path, help="an empty folder for the runs")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = options.keep or Path(temporary)
+        if options.check == "families":
+            families(options.seeds or [1], scratch, options.names)
+            return
+        for name in options.names or EXAMPLES:
+            seeds(name, options.seeds or list(range(1, 11)), scratch)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""Verifying an antenna's winner, and writing the files that describe it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fitness.circuits.ladder import packed_impedances
+from fitness.circuits.resonance import dip_hz
+from fitness.metrics.levels import decibels, level_db
+from fitness.problems.cuts import pattern_cuts
+from fitness.problems.evolved import sweeps
+from fitness.problems.evolved.files import as_winner, write_files
+from fitness.problems.evolved.system import AntennaSystem
+from fitness.problems.evolved.winner import Verified, verify
+from fitness.reports.antenna import DETAILS, AntennaDetails
+from fitness.reports.cuts import PatternCuts
+from fitness.reports.evolved import AtFrequency
+from fitness.solvers.wire.port_solvers import BatchSolver
+from gso.runs.problem import Winner
+from gso.search.ranking import Goal, Stage
+
+_AT_NOMINAL = (
+    *("s11_db", "swr", "resistance_ohm", "reactance_ohm"),
+    *("radiation_efficiency", "total_efficiency", "realised_gain_dbi", "q", "chu_ratio"),
+)
+_REPORTED = (*_AT_NOMINAL, *(f"worst_{key}" for key in _AT_NOMINAL))
+_MOST_THIN_SEGMENTS = 1500
+_MOST_PATTERNS = 4
+
+
+def finish(system: AntennaSystem, goal: Goal, acceptance: Sequence[Stage], x: np.ndarray, folder: Path) -> Winner:
+    """Tune the design `x` on round wire, measure it there, and write its files into `folder`."""
+    verified = verify(system, goal, acceptance, x, _REPORTED, sweeps.TOUCHSTONE)
+    system = verified.system
+    solved = verified.solved
+    resonance_hz = dip_hz(solved.sweep_hz.ravel(), level_db(solved.sweep_reflection.ravel()))
+    design = write_files(verified, folder, "Evolved antenna", _thin_wire_remark(verified), {"reported": resonance_hz})
+
+    frequencies_hz = sweeps.over_bands(sweeps.TOUCHSTONE, system.frequency_hz, system.conditions.spans_hz)
+    y = verified.exact.solvers.ports.sweep(system.assembly(verified.build), frequencies_hz)
+    middles_hz = system.conditions.frequencies_hz[system.conditions.middles[:_MOST_PATTERNS]]
+    details = AntennaDetails(
+        **dict(design),
+        reference_ohm=system.settings.port.reference,
+        frequencies_hz=frequencies_hz,
+        reflection=system.terminations.sweep(y, system.part_values(verified.build), frequencies_hz)[:, 0, 0],
+        at_frequencies=_at_frequencies(verified),
+        patterns=[_cuts(verified, frequency) for frequency in middles_hz.tolist()],
+    )
+    details.write(folder / DETAILS, indent=None)
+    return as_winner(verified, design, frequencies=details.at_frequencies)
+
+
+def _at_frequencies(verified: Verified) -> list[AtFrequency]:
+    solved = verified.solved
+    rows = []
+    for number in solved.frequencies_hz.ravel().argsort():
+        at = (0, 0, number)
+        row = AtFrequency(
+            frequency_hz=solved.frequencies_hz[at],
+            impedance_ohm=solved.impedance_ohm[at],
+            s11_db=level_db(solved.reflection)[at],
+            total_efficiency=(solved.radiated_share * solved.accepted_share)[at],
+            realised_gain_dbi=decibels(solved.forward_gain * solved.accepted_share)[at],
+        )
+        rows.append(row)
+    return rows
+
+
+def _cuts(verified: Verified, frequency_hz: float) -> PatternCuts:
+    system = verified.system
+    solvers = verified.exact.solvers
+    assembly = system.assembly(verified.build)
+    frequencies_hz = np.array([frequency_hz])
+    z = np.linalg.inv(solvers.ports.admittances([assembly], frequencies_hz)[0])
+    driven = system.terminations.drive(z, system.part_values(verified.build), frequencies_hz)
+    solver = solvers.lone_wires.meshed(solvers.lone_wires.wire_model(assembly))
+    of_wires = solver.radiating(frequency_hz, driven.gap_currents_a[0])
+    accepted_w = of_wires.input_power_w * driven.accepted_w[0] / driven.in_wires_w[0]
+    return pattern_cuts(replace(of_wires, input_power_w=accepted_w))
+
+
+def _thin_wire_remark(verified: Verified) -> str:
+    """How far a thin-wire program will differ, in ASCII, for the deck's comment."""
+    system = verified.system
+    deck = verified.exact.round_wires
+    step_m = max(deck.step_m, verified.metrics["wire_length_m"] / _MOST_THIN_SEGMENTS)
+    thin = BatchSolver(step_m, deck.conductivity_s_per_m, most_turn=deck.most_turn, close=False, compiled=False)
+    nominal_hz = np.array([system.frequency_hz])
+    z = packed_impedances(thin.admittances([system.assembly(verified.build)], nominal_hz))
+    s = system.terminations.scattering(z[None], system.part_values(verified.build)[None], nominal_hz)
+    return (
+        f"A thin-wire program such as NEC-2 will give about S11 {level_db(s).item():.1f} dB, "
+        f"not {verified.metrics['s11_db']:.1f} dB. It leaves out the crowding of current, "
+        "and short segments in bends can strain it further."
+    )

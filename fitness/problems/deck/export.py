@@ -1,0 +1,26 @@
+"""`gso export` for a deck."""
+
+from pathlib import Path
+
+from antennas.workshop.cut_list import CUT_LIST, cut_list
+from fitness.circuits.touchstone import prediction_in
+from fitness.problems.errors import as_input_error
+from fitness.problems.exports import chosen_formats, copy_of, write_exports
+from fitness.problems.stored import stored_model
+from gso.runs.problem import Exported
+
+_FORMATS = ("cuts", "nec", "touchstone")
+_OTHER_NAMES = {"csv": "cuts", "cut-list": "cuts", "s1p": "touchstone"}
+
+
+def export_deck(folder: Path, formats: list[str], out: Path) -> Exported:
+    chosen = chosen_formats(formats, _FORMATS, _OTHER_NAMES)
+    files = {}
+    if "cuts" in chosen:
+        with as_input_error():
+            files[CUT_LIST] = cut_list(stored_model(folder / "best.nec"))
+    if "nec" in chosen:
+        files |= copy_of(folder / "best.nec")
+    if "touchstone" in chosen:
+        files |= copy_of(prediction_in(folder))
+    return write_exports(files, out)

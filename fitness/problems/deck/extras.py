@@ -1,0 +1,88 @@
+"""What a deck solves only for the metrics that need it: more of its pattern, its Q, its sweep and its loads' stress."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from antennas.model import WireModel
+from fitness.metrics.levels import decibels, reflection_coefficient
+from fitness.metrics.quality import impedance_q
+from fitness.problems.deck.settings import DeckSettings
+from fitness.problems.patterns import FIGURES, PatternFigures
+from fitness.solvers.wire.materials import load_impedance
+from fitness.solvers.wire.simulation import solve_band
+from fitness.solvers.wire.solution import Solution
+from fitness.solvers.wire.solver import Solver, source_volts
+from gso.runs.responses import Block
+
+STRESSES = ("part_voltages_v", "part_currents_a")
+SWEEP = 1 + 0.2 * np.sinh(np.linspace(-7, 7, 141)) / np.sinh(7)  # ±20 %, and dense near the centre
+_ALWAYS_SOLVED = ("forward_gain", "backward_gain")
+SOLVABLE = (*FIGURES, "quality", "radiation_quality", "sweep_hz", "sweep_reflection")
+_STEP = 1e-6  # of the frequency
+_LEAST = 1e-30
+
+
+def loaded_segments(model: WireModel) -> list[int]:
+    """Those with a lumped load, in order."""
+    return sorted({segment for load in model.loads if not load.per_metre for segment in load.segments})
+
+
+def load_names(model: WireModel) -> list[str]:
+    """Such as "load_3_11", by the tag and the segment."""
+    return ["load_{}_{}".format(*model.address(segment)) for segment in loaded_segments(model)]
+
+
+class Extras:
+    """Each is held in decibels, in a block with the name that `Solved` gives it. The sweep is not.
+
+    Attributes:
+        blocks: For one frequency.
+    """
+
+    def __init__(self, settings: DeckSettings, needs: Collection[str], loads: int, reference_ohm: complex) -> None:
+        self._reference_ohm = reference_ohm
+        wanted = set(needs) - set(_ALWAYS_SOLVED)
+        if "radiation_quality" in wanted:
+            wanted |= {"quality", "radiated_share"}
+        self._wanted = wanted
+        forward_deg = (settings.deck.theta, settings.deck.phi)
+        self._pattern = PatternFigures(
+            tuple(name for name in FIGURES if name in wanted), forward_deg, settings.coverage
+        )
+        self.blocks = [Block(name) for name in (*FIGURES, "quality", "radiation_quality") if name in wanted]
+        self.blocks += [Block(name, (loads,)) for name in STRESSES if name in wanted]
+        self.sweeps = bool(wanted & {"sweep_hz", "sweep_reflection"})
+
+    def levels_db(
+        self, model: WireModel, solver: Solver, solution: Solution, z_ohm: complex, first_w: float
+    ) -> dict[str, np.ndarray]:
+        """By block. `z_ohm` and `first_w` are the first source's, for each watt of which the stresses are given."""
+        frequency_hz = solution.frequency_hz
+        found = dict(zip(self._pattern.names, self._pattern.of(solution), strict=True))
+        if "quality" in self._wanted:
+            higher_ohm = _first_impedance(model, solver.admittance(frequency_hz * (1 + _STEP)))
+            found["quality"] = impedance_q(np.array(z_ohm), (higher_ohm - z_ohm) / _STEP)
+        if "radiation_quality" in self._wanted:
+            found["radiation_quality"] = found["quality"] / found["radiated_share"]
+        if self._wanted.intersection(STRESSES):
+            through_a = solver.part_currents_a(solution)
+            segments = loaded_segments(model)
+            across_ohm = dict.fromkeys(segments, 0j)
+            for load in model.loads:
+                for segment in () if load.per_metre else load.segments:
+                    across_ohm[segment] += load_impedance(load, frequency_hz)
+            found["part_currents_a"] = np.abs([through_a[segment] for segment in segments]) / np.sqrt(first_w)
+            found["part_voltages_v"] = found["part_currents_a"] * np.abs(list(across_ohm.values()))
+        return {block.name: decibels(np.maximum(found[block.name], _LEAST)) for block in self.blocks}
+
+    def sweep_reflection(self, model: WireModel, solver: Solver, nominal_hz: float) -> np.ndarray:
+        """At `SWEEP`."""
+        y = np.array(solve_band(solver, (nominal_hz * SWEEP).tolist(), interpolate=True).admittances)
+        return reflection_coefficient(_first_impedance(model, y), self._reference_ohm)
+
+
+def _first_impedance(model: WireModel, y: np.ndarray) -> np.ndarray:
+    """With all sources driven, for `y` (…, ports, ports)."""
+    volts = source_volts(model.sources, y)
+    return volts[..., 0] / (y[..., 0, :] * volts).sum(axis=-1)

@@ -1,0 +1,165 @@
+"""Writing down a verified winner: its deck, its sweep, its run file, and the records that reports are drawn from."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from antennas.formats.nec.writer import format_nec
+from fitness.circuits.ladder import Terminations
+from fitness.circuits.touchstone import write_touchstone
+from fitness.problems.evolved import sweeps
+from fitness.problems.evolved.winner import Verified
+from fitness.reports.evolved import DesignSummary, LadderPart, LoopDrawing, Verification, WireDesign
+from gso.io.files import write_atomically
+from gso.io.units import format_impedance, format_quantity
+from gso.runs.header import FORMAT
+from gso.runs.problem import Winner
+from gso.search.space import Space
+
+_DIGITS = 10
+_OF_A_SEARCH = {"goal", "matching", "tolerance", "exposure"}
+
+
+def write_files(
+    verified: Verified, folder: Path, title: str, thin_wire_remark: str, resonances_hz: dict[str, float | None]
+) -> WireDesign:
+    """`best.nec`, `best.sNp` and `best.toml`. Returns what the records of antennas and links share."""
+    system = verified.system
+    _write_sweep(verified, folder)
+    _write_run_file(verified, folder)
+    segments = _write_deck(verified, folder, title, thin_wire_remark)
+    return WireDesign(
+        frequency_hz=system.frequency_hz,
+        bands_hz=system.conditions.spans_hz,
+        radius_m=verified.build.radius_m,
+        gap_m=system.gap_m,
+        bend_radius_m=system.bend_radius_m,
+        loops=_drawings(verified),
+        ladder=[LadderPart(**part._asdict()) for part in system.ladder],
+        verification=_verification(verified, segments, resonances_hz),
+        trims=verified.trims,
+        tolerance=verified.tolerance,
+        exposure=verified.exposure,
+    )
+
+
+def as_winner(verified: Verified, design: WireDesign, **more: Any) -> Winner:
+    """`more` are further fields of the summary."""
+    geometry = verified.system.geometry
+    parameters = Space(geometry.parameters).named(verified.x) if geometry.parameters else {}
+    dimensions: dict[str, float] = {}
+    for shape, own in geometry.by_shape(verified.x):
+        parameters |= {shape.prefix + name: value for name, value in shape.shares(own).items()}
+        dimensions |= {shape.prefix + name: value for name, value in shape.dimensions(own).items()}
+    dimensions |= verified.system.named_parts(verified.build)
+    summary = DesignSummary(
+        verification=design.verification,
+        trims=design.trims,
+        tolerance=design.tolerance.model_copy(update={"samples": None}) if design.tolerance else None,
+        exposure=design.exposure.figures if design.exposure else None,
+        **more,
+    )
+    verdict = verified.verdict
+    return Winner(verified.metrics, parameters | dimensions, verdict.warnings, verdict.notes, summary, dimensions)
+
+
+def _verification(verified: Verified, segments: int, resonances_hz: dict[str, float | None]) -> Verification:
+    exact = verified.exact
+    errors = verified.errors
+    return Verification(
+        solver=exact.solved_by,
+        verified=errors is not None and exact.placements_solved == len(exact.system.conditions.poses),
+        refine=exact.round_wires.refine,
+        tuning_solves=verified.solves,
+        segments=segments,
+        converged=errors is not None and errors.converged,
+        s_change_on_finer_mesh=errors.s_change if errors else np.nan,
+        finer_mesh=errors.finer if errors else {},
+        errors=errors.errors if errors else {},
+        resonance_error=errors.resonance_error if errors else np.nan,
+        resonance_hz=resonances_hz,
+    )
+
+
+def _drawings(verified: Verified) -> list[LoopDrawing]:
+    system = verified.system
+    geometry = system.geometry
+    values = system.part_values(verified.build)
+    drawings = []
+    for shape, loop in zip(geometry.shapes, geometry.first_of_each_shape(), strict=True):
+        outline = verified.build.outlines[loop]
+        drawing = LoopDrawing(
+            name="loop" if system.is_link and len(geometry.shapes) == 1 else geometry.loops[loop].role,
+            envelope_m=shape.limits.sides_m[0],
+            envelope_height_m=shape.limits.sides_m[1],
+            points_m=outline.points,
+            feed_edge=outline.feed,
+            part_edge=outline.opposite if system.parts.in_loop else None,
+            parts=system.parts.named(values[loop]),
+            feeder_points_m=outline.feeder.points if outline.feeder else None,
+            feeder_edge=outline.feeder.feed if outline.feeder else 0,
+            grounded=outline.grounded,
+        )
+        drawings.append(drawing)
+    return drawings
+
+
+def _write_deck(verified: Verified, folder: Path, title: str, thin_wire_remark: str) -> int:
+    """Returns how many segments it has."""
+    system = verified.system
+    wires = verified.exact.round_wires
+    frequencies_hz = system.conditions.frequencies_hz.tolist()
+    model = system.loaded_model(wires, verified.build, system.frequency_hz)
+    remark = f"{thin_wire_remark} For the real wire, use gso simulate --solver round-wire."
+    if system.settings.port.reference != 50:
+        remark += f" The source's impedance is {format_impedance(system.settings.port.reference)}."
+    variants = []
+    if system.parts:
+        remark += " The parts' losses, and any NT card, hold only at the frequency on the FR card that follows them."
+        variants = [system.loaded_model(wires, verified.build, frequency) for frequency in frequencies_hz[1:]]
+    elif system.settings.port.bands or not system.is_link:
+        model = replace(model, frequencies_hz=tuple(frequencies_hz))
+    write_atomically(folder / "best.nec", format_nec(replace(model, title=title), remark, variants))
+    return model.segment_count
+
+
+def _write_sweep(verified: Verified, folder: Path) -> None:
+    system = verified.system
+    frequencies_hz = sweeps.over_bands(sweeps.TOUCHSTONE, system.frequency_hz, system.conditions.spans_hz)
+    y = verified.exact.solvers.ports.sweep(system.assembly(verified.build), frequencies_hz)
+    # Touchstone has one real reference for all ports.
+    references_ohm = system.terminations.references_ohm
+    alike_and_real = (references_ohm == references_ohm[0].real).all()
+    reference_ohm = references_ohm[0].real if alike_and_real else 50.0
+    plain = Terminations(system.parts, np.full(len(references_ohm), reference_ohm, complex))
+    s = plain.sweep(y, system.part_values(verified.build), frequencies_hz)
+    write_touchstone(folder / f"best.s{len(references_ohm)}p", frequencies_hz, s, reference_ohm)
+
+
+def _write_run_file(verified: Verified, folder: Path) -> None:
+    """With every dimension and part fixed, for `gso simulate`."""
+    system = verified.system
+    settings = system.settings
+    tables = settings.model_dump(exclude_none=True, exclude=_OF_A_SEARCH)
+    for shape, own in system.geometry.by_shape(verified.x):
+        table = tables[shape.table_name]
+        for key in settings.shapes[shape.table_name].dimensions:
+            del table[key]
+        table.setdefault("envelope", [format_quantity(side_m, "length") for side_m in shape.limits.sides_m])
+        for name, value in shape.dimensions(own).items():
+            table[name.removesuffix("_m")] = format_quantity(value, "length", _DIGITS) if name.endswith("_m") else value
+    values = system.part_values(verified.build)[system.geometry.first_of_each_shape()]
+    tables["parts"] = []
+    for part, by_shape in zip(system.parts.each, values.T.tolist(), strict=True):
+        written = [
+            format_quantity(value, "capacitance" if part.capacitive else "inductance", _DIGITS) for value in by_shape
+        ]
+        text = written if len(set(written)) > 1 else written[0]
+        tables["parts"].append({"place": part.place_name, "kind": part.kind_name, "value": text, "q": part.quality})
+    body = tomli_w.dumps({"format": FORMAT, "problem": settings.port_key, **tables})
+    write_atomically(
+        folder / "best.toml", f"# The winner, with nothing left to search.\n# gso simulate best.toml\n{body}"
+    )

@@ -1,0 +1,117 @@
+"""`EvolvedProblem`: the search for an antenna or a link."""
+
+import copy
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from antennas.model import ModelError
+from fitness.problems.evolved import solvers
+from fitness.problems.evolved.scoring import Evaluation
+from fitness.problems.evolved.settings import EvolvedSettings
+from fitness.problems.evolved.system import AntennaSystem
+from gso.io.errors import InputError, RunError
+from gso.io.settings import KeyProblem
+from gso.runs.goals import parse_stage
+from gso.runs.problem import Exported, Finding, Problem, Winner
+from gso.search.ranking import Goal, Stage
+
+_BUILDABLE = Stage("shortfall_m", at_most=0)
+_NOT_ELECTRICAL = {"shortfall_m", "size_m", "wire_length_m", "sar_w_per_kg", "build_chances"}
+
+
+class EvolvedProblem(Problem):
+    """The steps after the search import what they need when they run: plotting and Touchstone are slow to load."""
+
+    metrics: list[str]
+    model = "close-wire"
+    scores_fixed_designs = True
+    details_file: ClassVar[str]  # the record that its reports and exports are made from
+
+    def __init__(self, settings: EvolvedSettings) -> None:
+        self.system = AntennaSystem(settings)
+        self._searched = self.system
+        self.parameters = self.system.geometry.parameters
+        self.metrics = [key for key in self.system.offer.readings if key != _BUILDABLE.metric]
+        self._prepare(settings.goal.resolve(self.metric_names, [_BUILDABLE]), solvers.for_search(settings))
+
+    def evaluate(self, x: np.ndarray) -> np.ndarray:
+        return self.evaluate_many(x[None])[0]
+
+    def evaluate_many(self, rows: np.ndarray) -> np.ndarray:
+        return self.responses.of_designs(rows)
+
+    def measure(self, responses: np.ndarray) -> dict[str, np.ndarray]:
+        return self._scoring.measure(responses)
+
+    def with_goal(self, goal: Goal) -> Self:
+        other = copy.copy(self)
+        other._prepare(goal, self.responses.solvers)
+        return other
+
+    def verified(self) -> Self:
+        other = copy.copy(self)
+        other._prepare(self.goal, solvers.for_refining(self.system.settings, close=self._searched is self.system))
+        return other
+
+    def finish(self, x: np.ndarray, folder: Path) -> Winner:
+        try:
+            return self._finish(x, folder)
+        except ModelError as error:
+            raise RunError(f"the design cannot be verified: {error}") from None
+
+    def _finish(self, x: np.ndarray, folder: Path) -> Winner:
+        raise NotImplementedError
+
+    @classmethod
+    def winners_model(cls, folder: Path) -> Any:
+        from fitness.problems.stored import stored_model
+
+        return stored_model(folder / "best.nec")
+
+    @classmethod
+    def winners_network(cls, folder: Path) -> Any:
+        from fitness.problems.stored import stored_network
+
+        return stored_network(folder)
+
+    @classmethod
+    def export(cls, folder: Path, formats: list[str], out: Path) -> Exported:
+        from fitness.problems.evolved.export import export_design
+
+        return export_design(folder / cls.details_file, formats, out)
+
+    @classmethod
+    def add_measurement(cls, folder: Path, file: Path) -> Finding:
+        from fitness.problems.measured import add_measurement
+
+        return add_measurement(folder, file)
+
+    def _prepare(self, goal: Goal, chosen: solvers.Solvers) -> None:
+        """Set the goal and the solvers, and with them what an evaluation computes."""
+        self.goal = goal
+        self._acceptance = self._accepted_by(goal)
+        evaluation = Evaluation(self._searched, goal, self._acceptance, chosen)
+        self.responses = evaluation.responses
+        self._scoring = evaluation.scoring
+        self.layout = self.responses.design_layout
+
+    def _accepted_by(self, goal: Goal) -> list[Stage]:
+        """What a build must meet to count towards the yield: by default, the goal's electrical stages."""
+        table = self.system.settings.tolerance
+        if table is None:
+            return []
+        try:
+            stated = [parse_stage(text, self.metric_names) for text in table.accept or []]
+        except InputError as error:
+            raise KeyProblem("tolerance.accept", str(error)) from None
+        if not all(map(self._is_electrical, stated)):
+            raise KeyProblem("tolerance.accept", "builds cannot be judged on size, wire length, SAR or yield")
+        stages = stated or [stage for stage in goal.stages if self._is_electrical(stage)]
+        if not stages:
+            raise KeyProblem("tolerance", 'say what a good build must meet, as in accept = ["s11 <= -10 dB"]')
+        return stages
+
+    def _is_electrical(self, stage: Stage) -> bool:
+        return not self.system.offer.needs([stage.metric]) & _NOT_ELECTRICAL

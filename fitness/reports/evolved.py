@@ -1,0 +1,130 @@
+"""What the runs of antennas and links both store about their winners."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from antennas.bends import Bending
+from antennas.outline import Outline
+from fitness.reports.exposure import ExposureFigures, StageExposure
+from gso.io.records import ComplexNumber, Number, RealArray, Record, omitted_if_none
+
+SolvedBy = Literal["round-wire", "round-wire by loop", "close-wire"]
+
+
+class LoopDrawing(Record):
+    """One shape, before its corners are bent. Edge `n` runs from point `n` to the next."""
+
+    name: str
+    envelope_m: float
+    envelope_height_m: float | None = None  # by default the same
+    points_m: RealArray  # (corners, 3)
+    feed_edge: int
+    part_edge: int | None
+    parts: dict[str, float]  # farads or henries, by names that end in the unit
+    feeder_points_m: RealArray | None = None
+    feeder_edge: int = 0
+    grounded: bool = False
+
+    @property
+    def outline(self) -> Outline:
+        feeder = None if self.feeder_points_m is None else Outline(self.feeder_points_m, self.feeder_edge, 0)
+        return Outline(self.points_m, self.feed_edge, self.part_edge or 0, feeder, self.grounded)
+
+
+class LadderPart(Record):
+    """One that [matching] chose. The fields are those of `fitness.circuits.parts.Part`."""
+
+    place: int
+    capacitive: bool
+    quality: float
+    choices: tuple[float, ...]
+    listed: bool
+    prefix: str
+
+
+class YieldSamples(Record):
+    s11_db: RealArray
+    s21_db: RealArray | None = omitted_if_none()
+
+
+class Sensitivity(Record):
+    """The change for an error of one standard deviation in one dimension."""
+
+    dimension: str
+    s11_change_db: Number
+    s21_change_db: float | None = omitted_if_none()
+
+
+class ToleranceStudy(Record):
+    good_share: float = Field(validation_alias="yield", serialization_alias="yield")
+    builds: int
+    with_solver_error: bool = False
+    interval: tuple[float, float]  # of the share, at 95 % confidence
+    accept: list[str]
+    samples: YieldSamples | None = omitted_if_none()
+    most_sensitive: list[Sensitivity]
+
+
+class Verification(Record):
+    """Where the winner's figures come from, and how they hold on a mesh twice as fine."""
+
+    solver: SolvedBy
+    verified: bool  # every placement is from the round-wire solver, and the error has been estimated
+    refine: int  # how many times that solver's usual number of elements it had
+    tuning_solves: int  # how many designs that solver was asked for
+    segments: int  # of best.nec
+    converged: bool
+    s_change_on_finer_mesh: Number
+    finer_mesh: dict[str, Number]
+    errors: dict[str, Number]  # how far each metric may be out, either way
+    resonance_error: Number  # as a share of the frequency
+    resonance_hz: dict[str, float | None]  # the dip in S11, by each of the second opinion's solvers
+
+
+class Trim(Record):
+    """A way to move the resonance on the bench: `change` by `per` raises it by `shift_hz`."""
+
+    change: str
+    per: str
+    shift_hz: Number
+
+
+class WireDesign(Record):
+    """All that the exports need, and the checks that were made. A link's format 1 has no bend radius or checks."""
+
+    frequency_hz: float
+    bands_hz: list[tuple[float, float]] = []
+    radius_m: float
+    gap_m: float
+    bend_radius_m: float | None = None
+    loops: list[LoopDrawing]
+    ladder: list[LadderPart] = []
+    exposure: StageExposure | None = None
+    tolerance: ToleranceStudy | None = None
+    verification: Verification | None = None
+    trims: list[Trim] = []
+
+    @property
+    def bending(self) -> Bending:
+        return Bending.of(self.bend_radius_m, self.radius_m, self.gap_m)
+
+
+class AtFrequency(Record):
+    """An antenna at one of the frequencies that its run file gives."""
+
+    frequency_hz: float
+    impedance_ohm: ComplexNumber
+    s11_db: Number
+    total_efficiency: Number
+    realised_gain_dbi: Number
+
+
+class DesignSummary(Record):
+    """Their own entries in `summary.json`."""
+
+    verification: Verification | None
+    trims: list[Trim]
+    frequencies: list[AtFrequency] | None = omitted_if_none()
+    tolerance: ToleranceStudy | None = omitted_if_none()
+    exposure: ExposureFigures | None = omitted_if_none()
