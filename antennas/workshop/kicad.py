@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from antennas.surface import WIDTH_IN_RADII
-from antennas.workshop.pieces import FEED, PART, Piece, Workpiece
+from antennas.workshop.pieces import FEED, JOINT, PART, Piece, Workpiece
 
 SUBSTRATE_WARNING = "the board's substrate is not modelled: it will lower the resonance, so expect to retune"
 _ETCHABLE_MM = 0.1  # the narrowest space between strips that a board maker can etch
@@ -25,6 +25,7 @@ class _Strip(NamedTuple):
     piece: int
     edge: int
     line: shapely.LineString
+    joints: set[tuple[float, ...]]  # the places where it is soldered to another
 
 
 def footprint(work: Workpiece) -> bytes:
@@ -69,7 +70,13 @@ def _front_strips(work: Workpiece, width: float) -> list[_Strip]:
         points = _shortened(piece.points, width / 2)  # bends only take a strip away from its corner's neighbours
         for edge, (start, end) in enumerate(pairwise(points)):
             if start[2] == end[2] == 0:
-                strips.append(_Strip(number, edge, shapely.LineString([start[:2], end[:2]])))
+                ends = slice(edge, edge + 2)
+                joints = {
+                    tuple(point.round(6))
+                    for point, name in zip(piece.points[ends], piece.names[ends], strict=True)
+                    if name == JOINT
+                }
+                strips.append(_Strip(number, edge, shapely.LineString([start[:2], end[:2]]), joints))
     return strips
 
 
@@ -78,7 +85,7 @@ def _least_distance(strips: list[_Strip]) -> float:
     least = np.inf
     for one, other in combinations(strips, 2):
         share_a_corner = one.piece == other.piece and other.edge == one.edge + 1
-        if not share_a_corner:
+        if not (share_a_corner or one.joints & other.joints):
             least = min(least, one.line.distance(other.line))
     return least
 

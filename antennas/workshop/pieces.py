@@ -2,7 +2,7 @@
 
 import csv
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from antennas.outline import Outline
 
 FEED = "feed"
 PART = "part"
-JOINT = "joint"  # where a closed loop with no gap is soldered
+JOINT = "joint"  # where two wires are soldered together
 _BEND_LIST_HEADER = [
     "piece",
     "point",
@@ -90,6 +90,7 @@ def cut_into_pieces(outline: Outline, bending: bends.Bending, with_part: bool) -
     points_mm = outline.points * 1e3
     plan = bends.plan(outline, bending, with_part)
     corners = len(points_mm) - 1 if outline.closed else len(points_mm)
+    has_t_match = outline.feeder is not None and not outline.feeder.closed
     gap_names = {outline.feed: JOINT if outline.feeder else FEED}
     if with_part:
         gap_names[outline.opposite] = PART
@@ -100,7 +101,8 @@ def cut_into_pieces(outline: Outline, bending: bends.Bending, with_part: bool) -
         edge = (outline.feed + step) % corners
         start = points_mm[edge]
         end = points_mm[(edge + 1) % corners]
-        stretches[-1].append(_NamedPoint(start, str(step), plan.radii_m[edge] * 1e3))
+        name = JOINT if has_t_match and edge in (outline.feed, outline.feed + 1) else str(step)
+        stretches[-1].append(_NamedPoint(start, name, plan.radii_m[edge] * 1e3))
         if edge in gap_names:
             before_gap, after_gap = _gap_ends(start, end, plan.gaps_m[edge] * 1e3)
             stretches[-1].append(_NamedPoint(before_gap, gap_names[edge]))
@@ -113,7 +115,17 @@ def cut_into_pieces(outline: Outline, bending: bends.Bending, with_part: bool) -
         return [_piece(stretch) for stretch in stretches]
     if len(stretches) > 1:  # then the wire is cut elsewhere, and needs no joint
         stretches = [stretches[-1][:-1] + stretches[0][1:], *stretches[1:-1]]
-    return [*map(_piece, stretches), *cut_into_pieces(outline.feeder, bending, with_part=False)]
+    of_feeder = [_as_feeder(piece) for piece in cut_into_pieces(outline.feeder, bending, with_part=False)]
+    return [*map(_piece, stretches), *of_feeder]
+
+
+def _as_feeder(piece: Piece) -> Piece:
+    """Its bends are told from the main wire's by a letter, and any end but the feed's is soldered to that."""
+    names = [f"f{name}" if name.isdigit() else name for name in piece.names]
+    for tip in (0, -1):
+        if names[tip] != FEED:
+            names[tip] = JOINT
+    return replace(piece, names=names)
 
 
 def _is_a_point(stretch: list[_NamedPoint]) -> bool:
@@ -165,6 +177,10 @@ def _bend_rows(piece: Piece) -> list[list[str]]:
         if index in (0, last):
             turn = ""
             side = "cut"
+            radius = ""
+        elif name == JOINT:
+            turn = ""
+            side = "solder"
             radius = ""
         else:
             turn = f"{turns_deg[index]:.1f}"

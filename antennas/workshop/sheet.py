@@ -53,15 +53,14 @@ def lay_out(work: Workpiece) -> Sheet:
     width_y = top + clearance
     height_x = right + clearance
     bar_y = bottom - clearance
-    lines = [
-        *_dimension_lines((left, width_y), (right, width_y), _VERTICAL_TICK),
-        *_dimension_lines((height_x, bottom), (height_x, top), _HORIZONTAL_TICK),
-        *_dimension_lines((left, bar_y), (left + _SCALE_BAR, bar_y), _VERTICAL_TICK),
-    ]
-    texts = [
-        Text(((left + right) / 2, width_y + _FIGURE_OFFSET), f"{right - left:.2f} mm"),
-        Text((height_x + _FIGURE_OFFSET, (bottom + top) / 2), f"{top - bottom:.2f} mm", degrees=90),
-    ]
+    lines = _dimension_lines((left, bar_y), (left + _SCALE_BAR, bar_y), _VERTICAL_TICK)
+    texts = []
+    if top > bottom:
+        lines[:0] = _dimension_lines((height_x, bottom), (height_x, top), _HORIZONTAL_TICK)
+        texts.append(Text((height_x + _FIGURE_OFFSET, (bottom + top) / 2), f"{top - bottom:.2f} mm", degrees=90))
+    if right > left:
+        lines[:0] = _dimension_lines((left, width_y), (right, width_y), _VERTICAL_TICK)
+        texts.insert(0, Text(((left + right) / 2, width_y + _FIGURE_OFFSET), f"{right - left:.2f} mm"))
     notes = _notes(work)
     for line, note in enumerate(notes, 1):
         texts.append(Text((left, bar_y - _LINE_SPACING * line), note, centred=False))
@@ -96,7 +95,10 @@ def _notes(work: Workpiece) -> list[str]:
 
 
 def _on_bends(work: Workpiece) -> str:
-    radii = np.concatenate([piece.radii[1:-1] for piece in work.pieces]).round(2)
+    radii = np.concatenate([piece.radii[1:-1][np.array(piece.names[1:-1], str) != JOINT] for piece in work.pieces])
+    radii = radii.round(2)
+    if not len(radii):
+        return "It has no bends"
     if not radii.any():
         return "Corners are sharp: cut and solder them as mitres"
     if radii.min() == radii.max():
