@@ -1,9 +1,10 @@
 """The examples of small antennas over ten seeds, each beside an independent solver; and whether a fractal helps.
 
-    python -m benchmarks.small_antennas seeds [NAME …] [--seeds 1 2 …]
+    python -m benchmarks.small_antennas seeds [NAME …] [--seeds 1 2 …] [--keep FOLDER]
+    python -m benchmarks.small_antennas peer RUN_FOLDER …
     python -m benchmarks.small_antennas families [--seeds 1 2 3]
 
-`seeds` runs the real command on one thread, and solves the first seed's `best.nec` with momwire, or the helix with
+`seeds` runs the real command on one thread. `peer` solves a winner's `best.nec` with momwire, or the helix's with
 nec2c. Both are thin-wire programs, which put a bent wire's resonance a little high. So for each band it prints the
 shift in frequency at which momwire's reflection comes nearest to ours, and its S11 there.
 
@@ -19,6 +20,7 @@ import sys
 import tempfile
 import time
 import tomllib
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,7 +35,8 @@ from antennas.formats.nec.reader import read_deck
 from antennas.model import Source, WireModel
 from benchmarks import momwire_decks, peers
 from fitness.metrics.levels import level_db, reflection_coefficient, standing_wave_ratio
-from fitness.solvers.wire.network import Circuit, s_from_y
+from fitness.solvers.constants import SPEED_OF_LIGHT
+from fitness.solvers.wire.network import Circuit, s_from_y, y_from_s
 from gso.io.units import parse_impedance
 
 RUNS = Path(__file__).parent.parent / "runs"
@@ -48,7 +51,7 @@ SHAPES: dict[str, dict[str, Any]] = {
     "spiral": {"family": "spiral"},
     "minkowski 1, split": {"family": "minkowski", "order": 1, "split": True},
     "koch 2, split": {"family": "koch", "split": True},
-    "fractal 1, split": {"family": "fractal", "order": 1, "detail": 1, "split": True},
+    "fractal 1, split": {"family": "fractal", "order": 1, "split": True},
     "fractal 2, split": {"family": "fractal", "split": True},
     "fractal 1, dipole": {"family": "fractal", "order": 1, "form": "dipole"},
     "hilbert 1 or 2, split": {"family": "hilbert", "order": [1, 2], "split": True},
@@ -57,6 +60,7 @@ SHAPES: dict[str, dict[str, Any]] = {
     "meander": {"family": "meander"},
     "dipole": {"family": "dipole"},
 }
+_MOST_SEPARATE_WIRES = 500
 _MOST_SHIFT = 0.04
 _SHIFTS = np.linspace(-_MOST_SHIFT, _MOST_SHIFT, 5)
 
@@ -80,9 +84,13 @@ def seeds(name: str, numbers: list[int], scratch: Path) -> None:
         shown = {key: f"{metrics[key]:.4g}" for key in [*summary["stage_metrics"], summary["objective"]]}
         shown.pop("shortfall_m", None)
         print(f"{name} seed {seed}: {seconds:.0f} s, {shown} {summary['warnings']}", flush=True)
-        if seed == numbers[0]:
-            (beside_nec2c if name == "helix" else beside_momwire)(folder, summary)
     print(f"{name}: {met} of {len(numbers)} meet their stages", flush=True)
+
+
+def peer(folder: Path) -> None:
+    summary = json.loads((folder / "summary.json").read_text())
+    print(folder.name)
+    (beside_nec2c if summary["problem"] == "deck" else beside_momwire)(folder, summary)
 
 
 def beside_momwire(folder: Path, summary: dict[str, Any]) -> None:
@@ -109,8 +117,8 @@ def _nearest(
     """The bare wire is solved at a few frequencies, and its impedances are interpolated before any parts are added."""
     circuit = Circuit(model)
     bare = replace(model, sources=tuple(map(Source, circuit.gaps.tolist())), loads=(), networks=())
-    solved = [np.linalg.inv(momwire_decks.admittance(bare, frequency_hz * (1 + shift))) for shift in _SHIFTS]
-    z = BarycentricInterpolator(_SHIFTS, np.array(solved))
+    solved = np.linalg.inv(_by_momwire(_coarser(bare, frequency_hz), frequency_hz * (1 + _SHIFTS)))
+    z = BarycentricInterpolator(_SHIFTS, solved)
 
     def their_y(shift: float) -> np.ndarray:
         return circuit.port_admittance(np.linalg.inv(z(shift)), frequency_hz * (1 + shift))
@@ -123,6 +131,23 @@ def _nearest(
     step = tried[1] - tried[0]
     shift = minimize_scalar(distance, bounds=(rough - step, rough + step), options={"xatol": 1e-8}).x
     return shift, their_y(shift)
+
+
+def _coarser(model: WireModel, frequency_hz: float) -> WireModel:
+    """With no more segments than momwire needs. Each gap is a wire of its own, and stays one."""
+    firsts = np.cumsum(model.segments) - model.segments
+    step_m = min(SPEED_OF_LIGHT / frequency_hz / 100, model.lengths.sum() / 100)
+    segments = np.minimum(np.ceil(model.lengths / step_m).astype(int), model.segments)
+    new_firsts = np.cumsum(segments) - segments
+    sources = [Source(new_firsts[firsts.tolist().index(source.segment)]) for source in model.sources]
+    return replace(model, segments=segments, sources=tuple(sources))
+
+
+def _by_momwire(model: WireModel, frequencies_hz: np.ndarray) -> np.ndarray:
+    """Y. Plain chains of very many wires go to it whole, which is far quicker, but gives their feeds no width."""
+    if len(model.radii) > _MOST_SEPARATE_WIRES:
+        return y_from_s(peers.momwire(model, frequencies_hz))
+    return np.array([momwire_decks.admittance(model, frequency_hz) for frequency_hz in frequencies_hz])
 
 
 def beside_nec2c(folder: Path, summary: dict[str, Any]) -> None:
@@ -159,11 +184,16 @@ def families(numbers: list[int], scratch: Path, names: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("check", choices=["seeds", "families"])
+    parser.add_argument("check", choices=["seeds", "peer", "families"])
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seeds", type=int, nargs="+")
     parser.add_argument("--keep", type=Path, help="an empty folder for the runs")
     options = parser.parse_args()
+    if options.check == "peer":
+        warnings.simplefilter("ignore")  # momwire warns of the short segments in every bend
+        for name in options.names:
+            peer(Path(name))
+        return
     with tempfile.TemporaryDirectory() as temporary:
         scratch = options.keep or Path(temporary)
         if options.check == "families":
