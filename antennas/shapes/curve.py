@@ -75,8 +75,12 @@ class Curve(Family):
     def dimensions(self) -> list[Dimension]:
         return [*self._frame, *self.own_dimensions()]
 
+    def own_of(self, values: np.ndarray) -> np.ndarray:
+        """Those of `own_dimensions`."""
+        return values[len(self._frame) :]
+
     def plainest(self, values: np.ndarray) -> np.ndarray:
-        return self._in_widest_frame(self.plainest_own(values[len(self._frame) :]))
+        return self._in_widest_frame(self.plainest_own(self.own_of(values)))
 
     def room_m(self, own: np.ndarray) -> float:
         """The least gap that the curve has with these dimensions, if it fills the envelope."""
@@ -84,18 +88,21 @@ class Curve(Family):
 
     def outline(self, values: np.ndarray) -> Outline:
         width_m, height_m = values[:2]
-        own = values[len(self._frame) :]
+        own = self.own_of(values)
         if self.form == "loop":
             return Outline.through(stretched(in_unit_square(self.loop(own)) - (0.5 + 0.5j), width_m, height_m))
         lead_m = values[2]
         if self.form == "monopole":
-            arm = stretched(self.arm(own), max(height_m - lead_m, self.limits.radius_m), width_m)
-            upright = 1j * (arm - 1j * arm[0].imag + lead_m).conj()
+            arm = self._arm_after(lead_m, own, height_m, width_m)
+            upright = 1j * (arm - 1j * arm[0].imag).conj()
             return Outline.along(_without_straight_corners(np.append(0, upright)))
-        arm = stretched(self.arm(own), max(width_m / 2 - lead_m, self.limits.radius_m), height_m)
-        right = arm + lead_m - 0.5j * height_m
+        right = self._arm_after(lead_m, own, width_m / 2, height_m) - 0.5j * height_m
         corners = _without_straight_corners(np.concatenate([-right[::-1].conj(), right]))
         return Outline.along(corners, feed=len(corners) // 2 - 1)
+
+    def _arm_after(self, lead_m: float, own: np.ndarray, reach_m: float, across_m: float) -> np.ndarray:
+        """It ends at `reach_m`. A lead that is too long squeezes it until it breaks the least gap."""
+        return stretched(self.arm(own) - 1, max(reach_m - lead_m, self.limits.radius_m), across_m) + reach_m
 
     def _in_widest_frame(self, own: np.ndarray) -> np.ndarray:
         width, height, *lead = self._frame

@@ -1,7 +1,7 @@
 """`Family`: a map from a few numbers to a wire's centre line."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
@@ -66,6 +66,10 @@ class Family(ABC):
         Results show these lengths, and a run file can then fix such a dimension, or give its range, in millimetres.
         """
         return {}
+
+    def idle(self, values: np.ndarray) -> Collection[str]:
+        """The names of the dimensions that have no effect with the whole numbers among `values`."""
+        return ()
 
     def plainest(self, values: np.ndarray) -> np.ndarray | None:
         """Other values, with the same whole numbers, whose outline is as clear of itself as any; or None.

@@ -75,6 +75,9 @@ class Fractal(Curve):
         curve, _ = self._curves(own)
         return in_unit_square(curve)
 
+    def idle(self, values: np.ndarray) -> list[str]:
+        return ["detail"] if self.own_of(values)[0] == 1 else []
+
     def plainest_own(self, own: np.ndarray) -> np.ndarray:
         order = int(own[0])
         if order not in self._plainest:

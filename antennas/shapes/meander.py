@@ -31,8 +31,13 @@ class Meander(Curve):
         legs = int(own[0])
         x = np.repeat(np.linspace(0, 1, legs), 2) if legs > 1 else np.ones(2)
         y = np.resize([0.0, 1.0, 1.0, 0.0], 2 * legs)
-        y[-1] = y[-2] + own[1] * (y[-1] - y[-2])
+        if legs > 1:
+            y[-1] = y[-2] + own[1] * (y[-1] - y[-2])
         return x + 1j * y
+
+    def idle(self, values: np.ndarray) -> list[str]:
+        """A single leg stands at the end of the arm, and has the whole height."""
+        return ["lead", "tail"] if self.own_of(values)[0] == 1 else []
 
     def plainest_own(self, own: np.ndarray) -> np.ndarray:
         return np.array([own[0], 1.0])

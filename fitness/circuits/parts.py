@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fitness.circuits.preferred import preferred_values
 from gso.io.errors import InputError
@@ -45,6 +45,13 @@ class PartTable(Settings):
     value: str | tuple[str, str] | None = None  # a pair is the transmitter's and the receiver's
     q: float = Field(gt=0)
     e_series: Literal["e6", "e12", "e24", "e48", "e96", None] = None
+
+    @field_validator("value", mode="before")
+    @classmethod
+    def _has_a_unit(cls, given: object) -> object:
+        if isinstance(given, int | float):
+            raise InputError(f'{given} needs a unit, as in "2.2 pF" or "47 nH"')
+        return given
 
     @property
     def part(self) -> Part:

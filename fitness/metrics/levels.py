@@ -28,8 +28,9 @@ def power_ratio(s: np.ndarray) -> np.ndarray:
 
 
 def decibels(ratio: np.ndarray) -> np.ndarray:
-    """A ratio of powers in dB."""
-    return 10 * np.log10(ratio)
+    """A ratio of powers in dB, which for none at all is −inf."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(ratio)
 
 
 def level_db(s: ArrayLike, floor: float = 0.0) -> np.ndarray:

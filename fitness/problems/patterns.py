@@ -3,9 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from antennas.sphere import enclosing_radius_m
 from fitness.metrics.metric import Solved
@@ -42,11 +43,20 @@ class CoverageTable(Settings):
     phi: Span = default(["0 deg", "360 deg"])
     step: Annotated[float, *quantity("angle")] = default("5 deg")
 
+    @model_validator(mode="after")
+    def _not_too_many(self) -> Self:
+        self.directions()
+        return self
+
+    def require_above_ground(self) -> None:
+        if np.abs(self.theta).max() > 90:
+            raise KeyProblem("coverage.theta", "that reaches below the ground; keep within 90° of the zenith")
+
     def directions(self) -> Directions:
         spans = [np.array(span, ndmin=1) for span in (self.theta, self.phi)]
         counts = [int(np.ceil(np.ptp(span) / self.step)) + 1 for span in spans]
         if counts[0] * counts[1] > _MOST_DIRECTIONS:
-            raise KeyProblem("coverage.step", f"it gives over {_MOST_DIRECTIONS:,} directions")
+            raise KeyProblem("step", f"it gives over {_MOST_DIRECTIONS:,} directions")
         thetas_deg, phis_deg = [
             np.linspace(span[0], span[-1], count) for span, count in zip(spans, counts, strict=True)
         ]

@@ -14,6 +14,8 @@ from pydantic import (
     ConfigDict,
     Field,
     PydanticUserError,
+    TypeAdapter,
+    ValidationError,
     ValidationInfo,
     create_model,
     model_validator,
@@ -28,6 +30,7 @@ from gso.io.settings import KeyProblem, Settings, field_name, one_or_pair
 from gso.io.units import parse_quantity
 
 _DEFAULT_FAMILY = "notched"
+_SIZE_KEYS = ("envelope", "size", "length", "width", "height")
 _RECTANGLE = re.compile(
     r"(?P<width>[\d.,]+)\s*(?P<unit>[a-wµ]*)\s*[x×]\s*(?P<height>[\d.,]+)\s*(?P<last_unit>\w*)", re.I
 )
@@ -55,6 +58,16 @@ def _envelope(given: object) -> float | tuple[float, ...]:
     return sides_m if is_pair else sides_m[0]
 
 
+def _truth_or_width(given: object) -> object:
+    """A cut's width, or its range, is read with the other dimensions."""
+    if isinstance(given, list) or (isinstance(given, str) and re.search(r"\d.*[a-zµ%]", given, re.I)):
+        return given
+    try:
+        return TypeAdapter(bool).validate_python(given)
+    except ValidationError:
+        raise InputError(f'give true, false, or the width of the cut, such as "3 mm", not {given!r:.40}') from None
+
+
 def _hyphenated(given: object) -> object:
     return re.sub(r"[\s_]+", "-", given.strip().lower()) if isinstance(given, str) else given
 
@@ -65,7 +78,7 @@ _, _WRITE_LENGTHS = one_or_pair("length")
 class _CommonKeys(Settings):
     envelope: Annotated[float | tuple[float, float], BeforeValidator(_envelope), _WRITE_LENGTHS] | None = None
     family: str = _DEFAULT_FAMILY
-    split: bool = False
+    split: Annotated[Any, BeforeValidator(_truth_or_width)] = False
     feed: Annotated[Literal["direct", "t-match", "coupling-loop"], BeforeValidator(_hyphenated)] = "direct"
     directory: str | None = None  # where the module of a user's own family is
 
@@ -132,8 +145,9 @@ class ShapeTable(_CommonKeys):
         self._lengths_m("size")  # which refuses one without a unit
         if self.envelope is None and not all(self._sides_of_dimensions_m()):
             for key in self.dimensions:
-                if get_close_matches(key, ["envelope"]):
-                    raise KeyProblem(key, "unknown key; did you mean 'envelope'?")
+                meant = get_close_matches(key, _SIZE_KEYS, cutoff=0.75)
+                if meant and key not in _SIZE_KEYS and not key[-1].isdigit():
+                    raise KeyProblem(key, f"unknown key; did you mean {meant[0]!r}?")
             raise KeyProblem("envelope", "this key is missing; or give the shape's size, length, or width and height")
         return self
 
@@ -150,7 +164,8 @@ class ShapeTable(_CommonKeys):
     def dimensions(self) -> dict[str, Any]:
         """As they are written."""
         keys = self.keys
-        return {key: value for key, value in (self.model_extra or {}).items() if key not in keys}
+        given = {key: value for key, value in (self.model_extra or {}).items() if key not in keys}
+        return given if isinstance(self.split, bool) else given | {"split": self.split}
 
     @property
     def sides_m(self) -> tuple[float, float]:

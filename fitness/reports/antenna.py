@@ -90,7 +90,7 @@ def _at_frequencies(details: AntennaDetails) -> Section:
     table = [("Frequency", "Z (Ω)", "S11 (dB)", "Total efficiency", "Realised gain (dBi)")]
     for row in details.at_frequencies:
         frequency = format_quantity(row.frequency_hz, "frequency", 6)
-        impedance = f"{row.impedance_ohm.real:.1f} {row.impedance_ohm.imag:+.1f}j"
+        impedance = f"{row.impedance_ohm.real:.1f}\N{NO-BREAK SPACE}{row.impedance_ohm.imag:+.1f}j"
         efficiency = f"{100 * row.total_efficiency:.1f} %"
         table.append((frequency, impedance, f"{row.s11_db:.1f}", efficiency, f"{row.realised_gain_dbi:.2f}"))
     return Section("At each frequency", table=table)

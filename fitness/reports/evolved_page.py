@@ -85,7 +85,7 @@ def _errors(verification: Verification) -> Section:
     table = [("Figure", "May be out by"), ("resonance", f"±{100 * verification.resonance_error:.2g} %")]
     for key, error in verification.errors.items():
         if error:
-            label, size = format_metric(key, error)
+            label, size = format_metric(key, float(f"{error:.2g}"))
             table.append((label, f"±{size}"))
     text = "Twice the change when the round-wire solver's elements are halved, plus twice that when its bends are."
     return Section("The solver's error", text, table)

@@ -1,6 +1,6 @@
 """`Settings`, the base of every table in a run file, and the types of keys that are written with a unit."""
 
-from typing import Annotated, Any, Literal, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -48,7 +48,8 @@ class Settings(BaseModel):
                 raise KeyProblem(key, f"unknown key; {suggestion(name, cls.model_fields)}")
             if name in tidy:
                 raise KeyProblem(key, "this key is given twice")
-            is_choice = get_origin(cls.model_fields[name].annotation) is Literal
+            annotation = cls.model_fields[name].annotation
+            is_choice = any(get_origin(kind) is Literal for kind in (annotation, *get_args(annotation)))
             if is_choice and isinstance(value, str):
                 value = value.strip().lower()
             tidy[name] = value

@@ -37,6 +37,7 @@ _KIND_BY_ENDING = {
 _STAGE = re.compile(r"(?P<metric>.+?)\s*(?P<relation><=|>=|≤|≥|<|>)\s*(?P<limit>.+)")
 _LONGEST_STAGE = 200  # letters
 _OUR_SHARES = re.compile(r"(worst_|mean_)?(link_|structure_|ceiling_|radiation_|total_)?efficiency|yield")
+_OUR_ESTIMATES = re.compile(r"(worst_|mean_)?(q|chu_ratio)")
 _ABBREVIATION = re.compile(r"\b(s\d\d|swr|sar|q)\b")
 
 
@@ -160,6 +161,8 @@ def _format_number(metric: str, value: float) -> str:
         return f"{value:.2f} dB"
     if _OUR_SHARES.fullmatch(name):
         return f"{100 * value:.2f} %"
+    if _OUR_ESTIMATES.fullmatch(name):
+        return f"{float(f'{value:.3g}'):g}"
     if kind == "fraction":
         return f"{value:.6g}"
     return format_quantity(value, kind, digits=4)

@@ -123,3 +123,15 @@ def test_moores_curve_visits_every_point_of_its_grid_once():
     steps = np.round(np.diff(corners) / 0.01)
     visited = np.cumsum(np.repeat(steps / np.abs(steps), np.abs(steps).astype(int)))
     assert len(set(visited.round())) == len(visited) == 64
+
+
+@pytest.mark.parametrize("name", ["meander", "fractal", "hilbert"])
+@pytest.mark.parametrize("form", ["dipole", "monopole"])
+def test_what_can_be_built_has_the_width_and_height_that_it_reports(name, form):
+    shape, _ = shape_of(name, form, size=["40 mm", "60 mm"], **({"legs": [1, 3]} if name == "meander" else {}))
+    for x in samples_of(shape, 60):
+        outline = shape.draw(x).outline
+        dimensions = shape.dimensions(x)
+        assert shape.shortfall_m(outline) or outline.sides_m == pytest.approx(
+            [dimensions["width_m"], dimensions["height_m"]]
+        )

@@ -222,6 +222,10 @@ def test_a_link_takes_bands_and_chooses_its_own_ladder(score):
         ({"goal": {"maximize": "least gain"}}, r"need a \[coverage\] table"),
         ({"goal": {"minimize": "part voltage"}, "matching": {}}, "need the power"),
         ({"goal": {"maximize": "s21"}}, "'s21' is not measured"),
+        ({"shape": {"family": "Square", "split": 3}}, "shape.split: give true, false, or the width"),
+        ({"antenna": {"ground": True}, "coverage": {"theta": ["60 deg", "120 deg"]}}, "below the ground"),
+        ({"coverage": {"step": "0.001 deg"}}, "a.toml: coverage.step"),
+        ({"shape": {"feed": "t-match", "match_width": "600 mm"}}, "shape.feed: .* never fitted"),
         ({}, "nothing to search; score its design with `gso simulate`"),
     ],
 )
@@ -233,3 +237,27 @@ def test_a_faulty_file_is_refused_with_its_cause(changes, cause):
 def test_simulate_names_what_is_left_to_search(score):
     with pytest.raises(gso.InputError, match="it leaves width, height to search"):
         score(DIPOLE | {"shape": {"family": "polygon", "envelope": "100 mm"}})
+
+
+def test_a_split_loop_with_a_t_match_is_scored_and_exported(tmp_path):
+    shape = {
+        "family": "fractal",
+        "form": "Loop",
+        "order": 1,
+        "vertex_1_along": 0.1,
+        "vertex_2_along": 0.2,
+        "vertex_2_depth": 0.1,
+    }
+    shape |= {f"side_{side}_scale": 1 for side in (1, 2, 3)}
+    shape |= {"size": "100 mm", "split": "3 mm", "feed": "t-match", "match_width": "30 mm", "match_depth": "10 mm"}
+    (tmp_path / "a.toml").write_text(tomli_w.dumps(DIPOLE | {"shape": shape}))
+    first = simulate_design(tmp_path / "a.toml", tmp_path / "a", Monitor())
+    assert first.dimensions["split_m"] == pytest.approx(0.003)
+    assert tomllib.loads((tmp_path / "a" / "best.toml").read_text())["shape"]["split"] == "3 mm"
+
+    exported = AntennaProblem.export(tmp_path / "a", ["bends", "kicad"], tmp_path)
+    assert not any("do not etch" in warning for warning in exported.warnings)
+    rows = [line.split(",") for line in (tmp_path / "antenna-bends.csv").read_text().splitlines()[1:]]
+    assert sorted(row[7] for row in rows if row[1] == "joint") == ["cut", "cut", "solder", "solder"]
+    numbers = [row[1] for row in rows if row[1] not in ("joint", "feed")]
+    assert len(set(numbers)) == len(numbers)

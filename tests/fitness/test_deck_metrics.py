@@ -103,3 +103,12 @@ def test_a_cut_list_joins_what_is_one_piece():
 def test_the_sphere_round_a_tetrahedron():
     corners = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1], [0.9, 0.9, 0.9]]) + 5.0
     assert enclosing_radius_m(corners) == pytest.approx(3**0.5, rel=1e-6)
+
+
+def test_a_scaled_decks_limit_takes_no_unit(tmp_path):
+    (tmp_path / "a.nec").write_text(
+        f"SY len=240\nGW 1 9 0 0 -len 0 0 len 1\nGS 0 0 .001\nGE 0\nEX 0 1 5 0 1\n{ONE_METRE}"
+    )
+    tables = {"problem": "deck", "deck": {"file": str(tmp_path / "a.nec")}, "symbols": {"len": [100, 300]}}
+    with pytest.raises(gso.InputError, match="in its own units"):
+        gso.run(tables | {"goal": {"stages": ["len >= 170 mm"], "maximize": "gain"}})

@@ -52,4 +52,6 @@ class AntennaSettings(EvolvedSettings, _AntennaFirst):
             )
         if self.grounded and self.forward_deg and abs(self.forward_deg[0]) > 90:
             raise KeyProblem("antenna.theta", "that is below the ground; give an angle from the zenith of 90° at most")
+        if self.grounded and self.coverage:
+            self.coverage.require_above_ground()
         return self

@@ -12,10 +12,11 @@ from gso.runs.goals import MetricNames, split_unit
 class DeckNames(MetricNames):
     """What is no metric is tried as an expression. Brackets round a symbol tell it from a metric of that name."""
 
-    def __init__(self, metrics: Sequence[str], symbols: Mapping[str, float]) -> None:
+    def __init__(self, metrics: Sequence[str], symbols: Mapping[str, float], is_scaled: bool) -> None:
         super().__init__(metrics)
         self._measured = metrics
         self._symbols = symbols
+        self._is_scaled = is_scaled
 
     def find(self, written: str) -> str:
         try:
@@ -36,6 +37,10 @@ class DeckNames(MetricNames):
     def limit(self, metric: str, written: object) -> float:
         if metric in self._measured:
             return super().limit(metric, written)
+        if self._is_scaled and re.search(r"\d\s*(mm|cm|m|in|ft)\b", str(written), re.I):
+            raise InputError(
+                f"the deck has a GS card, so give the limit of {metric} in its own units, as a bare number"
+            )
         try:
             return evaluate(re.sub(r"\s+", "", plain(str(written))), {})
         except ValueError as error:

@@ -22,6 +22,7 @@ class ParametricDeck:
         as_written: The deck's first model, with its own values.
         own_values: The deck's own value of each parameter, or the nearest in its range.
         symbols: The deck's own value of each of its symbols.
+        is_scaled: Whether it has a GS card, so that its lengths may be in another unit than metres.
         notes: What the reader has to tell the user about the deck.
     """
 
@@ -34,6 +35,7 @@ class ParametricDeck:
             self.as_written, self.notes = deck.first_model_and_notes()
             places = self._places_of_symbols()
         self.symbols = deck.symbols
+        self.is_scaled = any(card.name == "GS" for card in self._cards)
         self._fixed: dict[str, float] = {}
         self.parameters: list[Real] = []
         self.own_values: list[float] = []

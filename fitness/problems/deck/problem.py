@@ -73,6 +73,8 @@ class DeckProblem(Problem):
         if written.ground and written.ground.kind != "perfect" and table.theta >= 90:
             cause = "over real ground nothing radiates along the horizon; give an angle from the zenith below 90°"
             raise KeyProblem("deck.theta", cause)
+        if written.ground and settings.coverage:
+            settings.coverage.require_above_ground()
 
         self._reference_ohm = table.reference or complex(written.reference_ohm)
         self._frequencies_hz = table.frequencies_hz(written.frequencies_hz)
@@ -86,7 +88,7 @@ class DeckProblem(Problem):
 
     @property
     def metric_names(self) -> MetricNames:
-        return DeckNames(list(self._offer.readings), self._deck.symbols)
+        return DeckNames(list(self._offer.readings), self._deck.symbols, self._deck.is_scaled)
 
     def evaluate(self, x: np.ndarray) -> np.ndarray:
         return self._responses.of_deck(self._deck.read(x), self._refine)

@@ -147,7 +147,7 @@ def _write_run_file(verified: Verified, folder: Path) -> None:
     for shape, own in system.geometry.by_shape(verified.x):
         table = tables[shape.table_name]
         for key in settings.shapes[shape.table_name].dimensions:
-            del table[key]
+            table.pop(key)
         table.setdefault("envelope", [format_quantity(side_m, "length") for side_m in shape.limits.sides_m])
         for name, value in shape.dimensions(own).items():
             table[name.removesuffix("_m")] = format_quantity(value, "length", _DIGITS) if name.endswith("_m") else value

@@ -18,7 +18,9 @@ from fitness.problems.shapes import ShapeTable
 from gso.io.settings import KeyProblem
 from gso.io.units import format_quantity
 from gso.io.usercode import located
-from gso.search.space import Parameter
+from gso.search.space import Parameter, Space
+
+_FEEDER_SAMPLES = 300
 
 
 class Drawn(NamedTuple):
@@ -54,6 +56,7 @@ class Shape:
             self.rules = read_rules([*own, *added], table.dimensions, have_lengths, table.keys)
         except KeyProblem as error:
             raise KeyProblem(".".join([table_name, *error.place]), str(error)) from None
+        self._fix_idle_dimensions()
         self._lows = np.array([rule.low for rule in self.rules], float)
         self._highs = np.array([rule.high for rule in self.rules], float)
         self._searched = np.flatnonzero(self._lows < self._highs)
@@ -62,6 +65,7 @@ class Shape:
         self.clear_by_construction = self.family.clear_by_construction and in_its_ranges and not self._feeder
         self._latest: tuple[bytes, Drawn] | None = None
         self._require_size_in_reach()
+        self._require_room_for_feeder()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker finds the family again, since a user's module is not on its path."""
@@ -80,9 +84,12 @@ class Shape:
         """Every dimension in metres if it comes to a length, by names that end in their units."""
         drawn = self.draw(x)
         lengths_m = {**self.family.lengths_m(drawn.values[: self._own]), **drawn.lengths_m}
+        idle = self.family.idle(drawn.values[: self._own])
         dimensions = {}
         for rule, value in zip(self.rules, drawn.values.tolist(), strict=True):
             name = rule.dimension.name
+            if name in idle:
+                continue
             if name in lengths_m or rule.dimension.unit:
                 dimensions[f"{name}_m"] = float(lengths_m.get(name, value))
             else:
@@ -131,6 +138,25 @@ class Shape:
             outline = split_open(outline, values[-1], self.limits.pitch_m)
             lengths_m[SPLIT.name] = float(np.linalg.norm(outline.points[-1] - outline.points[0]))
         return outline, lengths_m
+
+    def _fix_idle_dimensions(self) -> None:
+        if any(rule.dimension.whole and not rule.is_fixed for rule in self.rules):
+            return
+        idle = self.family.idle(np.array([rule.low for rule in self.rules[: self._own]]))
+        self.rules = [rule._replace(high=rule.low) if rule.dimension.name in idle else rule for rule in self.rules]
+
+    def _require_room_for_feeder(self) -> None:
+        """Or the whole budget would be spent on designs that cannot be built."""
+        if not (self._feeder and self.parameters):
+            return
+        space = Space(self.parameters)
+        samples = map(self.draw, space.decode(np.random.default_rng(0).random((_FEEDER_SAMPLES, len(self.parameters)))))
+        if all(drawn.misses_m or self.shortfall_m(drawn.outline) for drawn in samples):
+            raise KeyProblem(
+                f"{self.table_name}.feed",
+                f"in {_FEEDER_SAMPLES} samples, this feeder never fitted beside the edge of the feed. Give the shape "
+                "longer edges or more room there, or the feeder smaller dimensions",
+            )
 
     def _require_size_in_reach(self) -> None:
         """The room for the other dimensions depends on the search, but that for the size does not."""
@@ -187,5 +213,7 @@ def _tried(family: Family, key: str) -> tuple[list[Dimension], Outline, list[str
         try:
             on_ground(sample, family.limits.feed_gap_m)
         except ModelError as error:
-            raise KeyProblem(key, f"a {family.name} is no monopole: {error}") from None
+            raise KeyProblem(
+                key, f"{family.name} gives no monopole, as dipole, meander, fractal, hilbert and sierpinski do: {error}"
+            ) from None
     return dimensions, sample, have_lengths

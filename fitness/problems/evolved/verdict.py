@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from fitness.problems.evolved.accuracy import ERROR_OVER_CHANGE, Accuracy
 from fitness.problems.evolved.exact import MOST_PLACEMENTS, Exact
 from fitness.problems.evolved.system import AntennaSystem
@@ -72,6 +74,11 @@ class Verdict:
             self.warnings.append(f'the goal looks at {nominal} alone; for every band, write "worst" before its metrics')
         if separate and system.exposure:
             self.warnings.append(f"exposure is assessed at {nominal} alone, and says nothing of the other bands")
+        feeds = [np.diff(shape.sample.corners_m)[shape.sample.feed] for shape in system.geometry.shapes]
+        if abs((feeds[0] * feeds[-1].conjugate()).real) < 1e-6 * abs(feeds[0] * feeds[-1]):
+            self.warnings.append(
+                "the two feeds are at right angles, as a loop's and a dipole's are, so they hardly couple"
+            )
         if metrics.get("chu_ratio", 1) < 1:
             self.warnings.append(
                 "the Q is below Chu's limit, because it is taken from the slope of the impedance, which two resonances "

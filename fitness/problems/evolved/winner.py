@@ -95,7 +95,8 @@ def verify(
     exact.solve_ahead(sweeps.over_bands(shown, system.frequency_hz, system.conditions.spans_hz))
     _add_sweep(exact, build, solved)
     metrics |= figures(system, ["bandwidth_hz"], solved)
-    metrics["least_gap_m"] = system.least_gap_m(build)
+    if any(len(outline.points) > 2 + outline.grounded for outline in build.outlines):  # a straight wire has none
+        metrics["least_gap_m"] = system.least_gap_m(build)
     metrics["feed_gap_m"] = system.widest_gap_m(build)
 
     verdict = Verdict()

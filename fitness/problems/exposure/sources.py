@@ -54,9 +54,14 @@ def driven_antenna(source: SourceTable, frequency_hz: float | None) -> DrivenAnt
 
 def _driven_winner(source: SourceTable, folder: Path, frequency_hz: float | None) -> DrivenAntenna:
     """An antenna or a link is driven at the power available, with any receivers terminated."""
+    problem = read_run_file(folder / RUN_FILE).problem
+    if isinstance(problem, EvolvedProblem):
+        if problem.system.settings.grounded:
+            raise KeyProblem("source.run", "bodies are solved in free space, and that run's antenna stands on a ground")
+        if not (frequency_hz or problem.system.parts or problem.system.matcher):
+            frequency_hz = problem.system.frequency_hz  # its deck has those of all its bands
     model, _ = _read_antenna(folder / "best.nec", frequency_hz)
     solved_hz = model.frequencies_hz[0]
-    problem = read_run_file(folder / RUN_FILE).problem
     physics: Physics = THIN_WIRE
     port_volts = partial(_scaled_volts, source, model)
     if isinstance(problem, DeckProblem):
