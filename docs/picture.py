@@ -16,7 +16,7 @@ def main(folder: Path) -> None:
     with section.plot(1, 2, width_ratios=[2, 3]) as (left, right):
         draw_loop(left, details.loops[0], details.bending)
         draw_band(right, details)
-    Path(__file__).with_name("flagship.svg").write_bytes(base64.b64decode(section.images[0].partition(",")[2]))
+    Path(__file__).with_name("fractal.svg").write_bytes(base64.b64decode(section.images[0].partition(",")[2]))
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def response_changes(exact: Exact, build: Build, keys: Sequence[str]) -> np.ndar
     if not exact.refinements:
         return np.zeros((0, present.layout.width))
     rows = [Responses(exact.system, solvers, keys).of_builds([build]) for solvers in exact.refinements]
-    return np.concatenate(rows) - present.of_builds([build])
+    return exact.step_share * (np.concatenate(rows) - present.of_builds([build]))
 
 
 def accuracy(exact: Exact, build: Build, keys: Sequence[str]) -> Accuracy | None:
@@ -75,7 +75,7 @@ def accuracy(exact: Exact, build: Build, keys: Sequence[str]) -> Accuracy | None
             errors[key] = max(errors[key], _LEAST_ERROR_DB)
 
     detuning = Detuning(system, exact.nearby, build)
-    shifts = [abs(detuning.shift(build, solvers)) for solvers in exact.refinements]
+    shifts = [exact.step_share * abs(detuning.shift(build, solvers)) for solvers in exact.refinements]
     s_change = scoring.solved(present + changes.sum(axis=0)).s - scoring.solved(present).s
     largest_change = float(np.abs(s_change[0, 0]).max())
     resonance_error = max(ERROR_OVER_CHANGE * sum(shifts), _LEAST_RESONANCE_ERROR)

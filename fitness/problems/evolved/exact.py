@@ -38,6 +38,7 @@ class Exact:
         self.round_wires = round_wires
         self._fast = fast_wires(system.settings)
         self.unknowns = round_wires.unknowns(system.assembly(build))
+        self.step_share = 1.0  # of what each of the `refinements` changes, to stand for a finer mesh
         self._corrections: list[Correction] = []
         self.solved_by: SolvedBy = "close-wire"
         if whole := self._correction(round_wires, self._fast, system.assembly(build), by_loop=False):
@@ -91,7 +92,8 @@ class Exact:
     def refinements(self) -> list[Solvers]:
         """`unrefined` with one thing twice as fine: the elements, and then the bends.
 
-        Where that is too slow, the step from a mesh half as fine is taken once more. It is the larger of the two.
+        Where that is too slow, the step from a mesh half as fine is taken once more, and `step_share` is set to a half:
+        an error that falls at least in proportion changes no more than that at the next step.
         """
         if not self._corrections:
             return []
@@ -102,7 +104,10 @@ class Exact:
         coarser = replace(present, most_turn=2 * present.most_turn, longest_m=2 * present.longest_m)
         if self.unknowns > _MOST_REFINED_UNKNOWNS:
             steps = []
-        return self._refined(steps) or self._refined([(present, coarser)])
+        if refinements := self._refined(steps):
+            return refinements
+        self.step_share = 0.5
+        return self._refined([(present, coarser)])
 
     def _refined(self, steps: list[tuple[RoundSolver, RoundSolver]]) -> list[Solvers]:
         """For each step's finer and coarser solver. Empty if any is too large."""
