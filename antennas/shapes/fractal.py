@@ -24,7 +24,7 @@ _ALONG = (0.04, 0.48)
 _DEPTH = (-0.3, 0.48)
 _SCALE = (0.4, 2.2)
 _DETAIL = (0.4, 1.5)
-_PLAIN_STRETCH = 0.4
+_PLAIN_STRETCHES = (0.4, 0.7, 1.0)  # the least leaves most room to the sides, but also the shortest edges
 _PLAIN_SLOPES_DEG = (5, 15, 30, 45, 60, 75, 90, -15, -30, -45, -60)
 _PLAIN_HEADINGS = {2: (1,), 4: (0, 1), 6: (0, 1, 0.5), 8: (0, 1, 0, -1)}  # of the first half's edges, in slopes
 _MOST_EDGES = 1500
@@ -81,15 +81,19 @@ class Fractal(Curve):
     def plainest_own(self, own: np.ndarray) -> np.ndarray:
         order = int(own[0])
         if order not in self._plainest:
-            self._plainest[order] = max((self._even(order, slope) for slope in _PLAIN_SLOPES_DEG), key=self.room_m)
+            for stretch in _PLAIN_STRETCHES:
+                evens = [self._even(order, slope, stretch) for slope in _PLAIN_SLOPES_DEG]
+                self._plainest[order] = plainest = max(evens, key=self.room_m)
+                if self.room_m(plainest) > self.limits.least_gap_m:
+                    break
         return self._plainest[order]
 
-    def _even(self, order: int, slope_deg: float) -> np.ndarray:
+    def _even(self, order: int, slope_deg: float, stretch: float) -> np.ndarray:
         """The generator whose edges are of one length, and slope by up to so much."""
         slopes = np.radians(slope_deg) * np.array(_PLAIN_HEADINGS[self.vertices])
         half = np.cumsum(np.exp(1j * slopes))
         vertices = half / (2 * half[-1].real + 1)
-        stretches = [_PLAIN_STRETCH] * (self._unlike_sides + 1) if self.form == "loop" else []
+        stretches = [stretch] * (self._unlike_sides + 1) if self.form == "loop" else []
         return np.array([order, *np.column_stack([vertices.real, vertices.imag]).ravel(), *stretches])
 
     def _curves(self, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

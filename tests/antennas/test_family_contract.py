@@ -99,6 +99,12 @@ def test_most_feeders_fit(name, form, feed):
     assert np.mean([shortfall_m(outline, ROOMY) == 0 for outline in outlines]) > 0.8
 
 
+def test_a_fractal_with_little_room_is_still_feasible():
+    table = ShapeTable.model_validate({"family": "fractal", "envelope": "40 mm"})
+    shape = Shape("shape", table, Limits(0.04, 4e-4, 1e-3, 1.7e-3))
+    assert not any(shape.shortfall_m(shape.draw(x).outline) for x in samples_of(shape, 20))
+
+
 def test_a_notch_has_the_millimetres_that_it_is_given():
     keys = {"size": "100 mm", "feed_width": "20 mm", "feed_depth": "30 mm", "opposite_notches": 0, "side_notches": 0}
     shape, _ = shape_of("notched", None, **keys)
