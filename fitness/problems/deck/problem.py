@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -21,13 +21,14 @@ from fitness.problems.deck.settings import DeckSettings
 from fitness.problems.deck.soundness import check
 from fitness.problems.goal import metrics_in
 from fitness.problems.patterns import require_tables
+from fitness.problems.wire_problem import WireProblem
 from fitness.solvers.wire.convergence import settle
 from fitness.solvers.wire.simulation import Simulation, simulate_on_mesh
 from gso.io.files import write_atomically
 from gso.io.records import Number, Record
 from gso.io.settings import KeyProblem
 from gso.runs.goals import MetricNames, format_metric
-from gso.runs.problem import EarlierModel, Exported, Finding, Problem, ReportSection, Winner
+from gso.runs.problem import EarlierModel, Exported, ReportSection, Winner
 from gso.search.ranking import Goal, is_better
 from gso.search.space import Space
 
@@ -54,12 +55,11 @@ class _DeckSummary(Record):
     verification: _Verification
 
 
-class DeckProblem(Problem):
+class DeckProblem(WireProblem):
     """The steps after the search import what they need when they run: plotting and Touchstone are slow to load."""
 
     Settings = DeckSettings
     model = "nec-2"
-    scores_fixed_designs = True
 
     def __init__(self, settings: DeckSettings) -> None:
         table = settings.deck
@@ -152,28 +152,10 @@ class DeckProblem(Problem):
         return [*measured_sections(folder), *sections(DeckDetails.read(folder / DETAILS))]
 
     @classmethod
-    def add_measurement(cls, folder: Path, file: Path) -> Finding:
-        from fitness.problems.measured import add_measurement
-
-        return add_measurement(folder, file)
-
-    @classmethod
     def export(cls, folder: Path, formats: list[str], out: Path) -> Exported:
         from fitness.problems.deck.export import export_deck
 
         return export_deck(folder, formats, out)
-
-    @classmethod
-    def winners_model(cls, folder: Path) -> Any:
-        from fitness.problems.stored import stored_model
-
-        return stored_model(folder / "best.nec")
-
-    @classmethod
-    def winners_network(cls, folder: Path) -> Any:
-        from fitness.problems.stored import stored_network
-
-        return stored_network(folder)
 
     def _better_of(self, found: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, Simulation]:
         """Each on its own converged mesh, where the search's winner may lose to the deck that it began from."""

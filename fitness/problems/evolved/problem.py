@@ -2,7 +2,7 @@
 
 import copy
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -11,22 +11,22 @@ from fitness.problems.evolved import solvers
 from fitness.problems.evolved.scoring import Evaluation
 from fitness.problems.evolved.settings import EvolvedSettings
 from fitness.problems.evolved.system import AntennaSystem
+from fitness.problems.wire_problem import WireProblem
 from gso.io.errors import InputError, RunError
 from gso.io.settings import KeyProblem
 from gso.runs.goals import parse_stage
-from gso.runs.problem import Exported, Finding, Problem, Winner
+from gso.runs.problem import Exported, Winner
 from gso.search.ranking import Goal, Stage
 
 _BUILDABLE = Stage("shortfall_m", at_most=0)
 _NOT_ELECTRICAL = {"shortfall_m", "size_m", "wire_length_m", "sar_w_per_kg", "build_chances"}
 
 
-class EvolvedProblem(Problem):
+class EvolvedProblem(WireProblem):
     """The steps after the search import what they need when they run: plotting and Touchstone are slow to load."""
 
     metrics: list[str]
     model = "close-wire"
-    scores_fixed_designs = True
     details_file: ClassVar[str]  # the record that its reports and exports are made from
 
     def __init__(self, settings: EvolvedSettings) -> None:
@@ -65,28 +65,10 @@ class EvolvedProblem(Problem):
         raise NotImplementedError
 
     @classmethod
-    def winners_model(cls, folder: Path) -> Any:
-        from fitness.problems.stored import stored_model
-
-        return stored_model(folder / "best.nec")
-
-    @classmethod
-    def winners_network(cls, folder: Path) -> Any:
-        from fitness.problems.stored import stored_network
-
-        return stored_network(folder)
-
-    @classmethod
     def export(cls, folder: Path, formats: list[str], out: Path) -> Exported:
         from fitness.problems.evolved.export import export_design
 
         return export_design(folder / cls.details_file, formats, out)
-
-    @classmethod
-    def add_measurement(cls, folder: Path, file: Path) -> Finding:
-        from fitness.problems.measured import add_measurement
-
-        return add_measurement(folder, file)
 
     def _prepare(self, goal: Goal, chosen: solvers.Solvers) -> None:
         """Set the goal and the solvers, and with them what an evaluation computes."""

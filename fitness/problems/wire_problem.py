@@ -1,0 +1,34 @@
+"""`WireProblem`: what antennas, links and decks do alike with the `best.nec` and the sweep of a finished run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from antennas.formats.nec.reader import read_deck
+from antennas.model import WireModel
+from gso.runs.problem import Finding, Problem
+
+if TYPE_CHECKING:
+    import skrf
+
+
+class WireProblem(Problem):
+    """Its steps import what they need when they run: plotting and Touchstone are slow to load."""
+
+    scores_fixed_designs = True
+
+    @classmethod
+    def winners_model(cls, folder: Path) -> WireModel:
+        """That of a design with parts holds them at its nominal frequency."""
+        return read_deck(folder / "best.nec").runs[0].model
+
+    @classmethod
+    def winners_network(cls, folder: Path) -> "skrf.Network":
+        from fitness.circuits.touchstone import prediction_in, read_touchstone
+
+        return read_touchstone(prediction_in(folder))
+
+    @classmethod
+    def add_measurement(cls, folder: Path, file: Path) -> Finding:
+        from fitness.problems.measured import add_measurement
+
+        return add_measurement(folder, file)
