@@ -2,16 +2,7 @@
 
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainSerializer,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
 from gso.io.errors import InputError, suggestion
 from gso.io.units import format_impedance, format_quantity, parse_impedance, parse_quantity
@@ -52,16 +43,10 @@ class Settings(BaseModel):
             is_choice = any(get_origin(kind) is Literal for kind in (annotation, *get_args(annotation)))
             if is_choice and isinstance(value, str):
                 value = value.strip().lower()
+            if isinstance(value, bool) and annotation in (int, float):  # pydantic would take true for 1
+                raise KeyProblem(key, "give a number, not true or false")
             tidy[name] = value
         return tidy
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _no_truth_for_numbers(cls, value: Any, info: ValidationInfo) -> Any:
-        """Pydantic would take `true` for 1."""
-        if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation in (int, float):
-            raise InputError("give a number, not true or false")
-        return value
 
 
 def quantity(kind: str, positive: bool = True) -> Any:
