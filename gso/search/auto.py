@@ -1,6 +1,7 @@
 """`auto`, the default strategy: several methods take turns, and effort shifts to whichever is gaining.
 
 - Kriging models of the responses open the search, and need the fewest evaluations: `portfolio.surrogate`.
+- Descents from many starts, on all stages at once, find the best of many smooth optima: `portfolio.hops`.
 - A quasi-Newton descent finishes the best design, and copes with many parameters: `portfolio.descent`.
 - Lines through the best design leap over ridges: `portfolio.lines`.
 - GSO swarms scout for trust regions, if the problem gives smooth responses such as impedances: `auto_trust`.
@@ -11,9 +12,12 @@ A problem that gives no responses has its goal's metrics modelled in their place
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from gso.search.auto_covariance import SwarmAndCovariance
 from gso.search.auto_trust import SwarmAndTrustRegions
 from gso.search.portfolio.descent import Descent
+from gso.search.portfolio.hops import Hops
 from gso.search.portfolio.lines import LineSearch
 from gso.search.portfolio.populations import Population
 from gso.search.portfolio.surrogate import SurrogateSearch
@@ -33,18 +37,12 @@ class Auto:
     def start(self, context: SearchContext) -> Portfolio:
         n = context.dimensions
         members = []
-        has_kriging = n <= _MOST_FOR_KRIGING
-        if has_kriging:
+        if n <= _MOST_FOR_KRIGING:
             # A step takes milliseconds of thought, so the method soon tires; sooner still on a plain function.
-            is_plain = context.measure is None and not context.goal.stages
-            stamina = 4 * n + 15 if is_plain else 10 * n + 80
+            stamina = 4 * n + 15 if _is_plain(context) else 10 * n + 80
             members.append(Member(SurrogateSearch(context), 0.2, stamina, tiring=3))
         if 0 < (context.cells == 0).sum() <= _MOST_FOR_DESCENT:
-            opens = context.start is not None and not has_kriging
-            if opens:
-                members.append(Member(Descent(context, context.start), 0.1, stamina=100 * n, tiring=3))
-            else:
-                members.append(Member(Descent(context), 1.0, stamina=40 * n))
+            members += _descents(context, start=None if members else context.start)
         if _suits_trust_regions(context):
             members.append(Member(Population(SwarmAndTrustRegions, context), 1.0))
             members.append(Member(Population(SwarmAndCovariance, context), 4.0))
@@ -52,6 +50,25 @@ class Auto:
             members.append(Member(Population(SwarmAndCovariance, context), 1.0))
         members.append(Member(LineSearch(context), 2.0, stamina=30 * n, tiring=2))
         return Portfolio(members, context)
+
+
+def _descents(context: SearchContext, start: np.ndarray | None) -> list[Member]:
+    """With a `start` (n,), the first of them opens the search there."""
+    n = context.dimensions
+    finishing = Member(Descent(context), 1.0, stamina=40 * n)
+    if _is_plain(context):
+        return [finishing if start is None else Member(Descent(context, start), 0.1, stamina=100 * n, tiring=3)]
+    if start is None:
+        return [Member(Hops(context), 0.25, stamina=200 * n, tiring=2, waits=0.7), finishing]
+    return [
+        Member(Hops(context, start), 0.05, stamina=200 * n, tiring=3),
+        Member(Descent(context), 0.1, stamina=30 * n, tiring=3),
+    ]
+
+
+def _is_plain(context: SearchContext) -> bool:
+    """Whether the problem is a bare number to minimise, which may be as rough as it likes."""
+    return context.measure is None and not context.goal.stages
 
 
 def swarms_alone(context: SearchContext) -> SwarmAndTrustRegions | SwarmAndCovariance:

@@ -167,19 +167,46 @@ class SurrogateState(State):
     best_score: Score
 
 
-class DescentState(State):
-    """`Descent` and its `LocalModel`. From 0, the phases are waiting, probing, trying, correcting and starting."""
+class LocalModelState(State):
+    """The fields of a `LocalModel`, which both kinds of descent have."""
+
+    slopes: Floats
+    held: Integers
+    curvature: Floats
+    multipliers: Floats
+
+
+class DescentState(LocalModelState):
+    """`Descent`. From 0, the phases are waiting, probing, trying, correcting and starting."""
 
     kind: Literal["descent"] = "descent"
     phase: Count
     here: DesignState
     found: DesignState
-    slopes: Floats
-    held: Integers
-    curvature: Floats
-    multipliers: Floats
     share: float
     margins: Floats
+
+
+class PenaltyDescentState(LocalModelState):
+    """`PenaltyDescent`."""
+
+    here: DesignState
+    is_probing: bool
+    step: Floats
+    penalties: Floats
+    margins: Floats
+    falls: Floats
+    misses: Count
+
+
+class HopsState(State):
+    """`Hops`."""
+
+    kind: Literal["hops"] = "hops"
+    starts: Floats
+    descent: PenaltyDescentState | None
+    ended: Count
+    spread: float
 
 
 class LinesState(State):
@@ -198,7 +225,7 @@ class PopulationState(State):
     spent: Count
 
 
-MethodState = SurrogateState | DescentState | LinesState | PopulationState
+MethodState = SurrogateState | DescentState | HopsState | LinesState | PopulationState
 
 
 class PortfolioState(State):

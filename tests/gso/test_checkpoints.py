@@ -113,7 +113,9 @@ ADDED_IN_FORMAT_3 = [
     "kind=surrogate points scores responses scouted centre lengths recent_scores stage_score spread radius misses "
     "starts best_score",
     "directions logarithms strides",
-    "kind=descent phase here found slopes held curvature multipliers share margins",
+    "slopes held curvature multipliers kind=descent phase here found share margins",
+    "kind=hops starts descent ended spread",
+    "slopes held curvature multipliers here is_probing step penalties margins falls misses",
     "kind=lines axis follow_ups",
     "kind=population search spent",
 ]

@@ -1,6 +1,7 @@
 """`auto`'s methods against exact answers, and their turns through checkpoints and bad results."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,9 @@ import gso
 from gso.runs import checkpoint
 from gso.search.optimizer_state import load_optimizer, save_optimizer
 from gso.search.portfolio import kriging, quadratic_program
+from gso.search.portfolio.hops import Hops
 from gso.search.portfolio.lengths import Lengths
+from gso.search.portfolio.turns import Member, Portfolio
 from gso.search.states import OptimizerState
 
 
@@ -93,10 +96,34 @@ def test_many_parameters_descend_from_a_start_to_the_exact_optimum_on_a_limit():
     weights = np.geomspace(1, 30, 40)
     goal = gso.Goal("gain", [gso.Stage("size", at_most=1)], maximize=True)
     found = gso.minimize(
-        lambda x: {"gain": x.sum(), "size": weights @ x**2}, [(-1, 1)] * 40, evaluations=2500, goal=goal, x0=[0] * 40
+        lambda x: {"gain": x.sum(), "size": weights @ x**2}, [(-1, 1)] * 40, evaluations=3500, goal=goal, x0=[0] * 40
     )
     assert found.feasible
     assert found.fun == pytest.approx(np.sqrt((1 / weights).sum()), rel=1e-7)
+
+
+def hock_schittkowski_71(x):
+    """Its limit on the squares is written as one-sided, since the optimum presses against that side."""
+    return {"cost": x[0] * x[3] * x[:3].sum() + x[2], "product": x.prod(), "squares": x @ x}
+
+
+@pytest.mark.parametrize("start", [[1, 5, 5, 1], [1.2, 1.2, 1.2, 1.2]], ids=["too large", "too small"])
+def test_a_penalty_descent_reaches_a_published_optimum_from_beyond_its_limits(start):
+    goal = gso.Goal("cost", [gso.Stage("product", at_least=25), gso.Stage("squares", at_most=40)])
+    strategy = SimpleNamespace(start=lambda context: Portfolio([Member(Hops(context, context.start), 1)], context))
+    found = gso.minimize(hock_schittkowski_71, [(1, 5)] * 4, evaluations=120, goal=goal, x0=start, strategy=strategy)
+    assert found.feasible
+    assert found.fun == pytest.approx(17.0140173, rel=1e-3)
+
+
+def test_hops_bring_back_parameters_that_are_stuck_at_their_bounds():
+    def gain(x):
+        """Each part gives 1 at its best, but one that starts beyond its dip gains by getting out of the way."""
+        return {"gain": (np.exp(-(((x - 0.45) / 0.2) ** 2)) + 0.5 * np.exp(30 * (x - 1))).sum(), "size": x.sum()}
+
+    goal = gso.Goal("gain", [gso.Stage("size", at_most=30)], maximize=True)
+    found = gso.minimize(gain, [(0, 1)] * 32, evaluations=1500, goal=goal, x0=[0.4] * 29 + [0.95] * 3)
+    assert found.fun == pytest.approx(32, abs=0.01)
 
 
 def test_parameters_that_can_be_tuned_alone_are():
@@ -158,7 +185,7 @@ def mostly_failing(x):
     ids=["flat", "kinked", "six designs", "fixed", "infinite", "huge", "tiny", "failing"],
 )
 @pytest.mark.filterwarnings("error")
-def test_awkward_functions_are_searched_without_a_fault(function, bounds, least):
-    assert gso.minimize(function, bounds, evaluations=400).fun == pytest.approx(
-        least, rel=0.01, abs=1e-5 * (least == 0)
-    )
+@pytest.mark.parametrize("stages", [[], [gso.Stage("value", at_most=1e9)]], ids=["plain", "staged"])
+def test_awkward_functions_are_searched_without_a_fault(function, bounds, least, stages):
+    found = gso.minimize(function, bounds, evaluations=400, goal=gso.Goal("value", stages))
+    assert found.fun == pytest.approx(least, rel=0.01, abs=1e-5 * (least == 0))

@@ -29,6 +29,8 @@ TRYING = 2
 CORRECTING = 3
 STARTING = 4
 
+_FIRST_STEP = 0.03  # of a parameter's range
+_LONGEST_STEP = 0.15
 _TRIALS = np.array([0.3, 1.0, 3.0, 10.0])  # as shares of the step that the curvature advises
 _SHORTENING = 0.01
 _LEAST_SHARE = 5e-5
@@ -64,7 +66,7 @@ class Descent(Method):
         self.phase = PROBING
         self.here = start
         self.found = start
-        self.model = LocalModel(len(self._free))
+        self.model = LocalModel(len(self._free), _FIRST_STEP, _LONGEST_STEP)
         self.share = 1.0
         self.margins = np.zeros((len(_TRIALS), 0))
 
@@ -178,13 +180,9 @@ class Descent(Method):
         state = of_kind(state, DescentState)
         if state.phase > STARTING:
             raise StateMismatch("a descent is in no known phase")
-        n = len(self._free)
         self.phase = state.phase
         self.here = Design.loaded(state.here, self._context.dimensions)
         self.found = Design.loaded(state.found, self._context.dimensions)
-        self.model.slopes = shaped(state.slopes, None, n)
-        self.model.held = shaped(state.held, n).astype(bool)
-        self.model.curvature = shaped(state.curvature, n, n)
-        self.model.multipliers = shaped(state.multipliers, len(state.slopes))
+        self.model.load(state)
         self.share = state.share
         self.margins = shaped(state.margins, len(_TRIALS), None)

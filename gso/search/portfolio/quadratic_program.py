@@ -26,7 +26,7 @@ def solve(lower: np.ndarray, gradient: np.ndarray, rows: np.ndarray, room: np.nd
     shift = solve_triangular(lower, gradient, lower=True, check_finite=False)
     normals = solve_triangular(lower, rows.T, lower=True, check_finite=False)  # (n, limits)
     sizes = np.linalg.norm(normals, axis=0)
-    unit = np.linalg.norm(shift)  # of z, which keeps the least squares well scaled
+    unit = np.linalg.norm(shift) or 1.0  # of z, which keeps the least squares well scaled
     system = -np.vstack([normals, (room + shift @ normals) / unit]) / sizes
     if not np.isfinite(system).all():
         return None

@@ -70,6 +70,10 @@ class SurrogateSearch(Method):
         self.scouted = np.zeros(0, bool)
         self.starts = 0
         self.best_score = UNTRIED
+        # What an `ask` leaves for its `tell`.
+        self._best_of_all = Design.untried(n)
+        self._promised = UNTRIED
+        self._step_length = 0.0
         self._begin(Design.untried(n))
 
     def _begin(self, centre: Design) -> None:

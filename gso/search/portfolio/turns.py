@@ -23,12 +23,16 @@ _SHORTEST_TURN = 20
 
 
 class Member(NamedTuple):
-    """An evaluation costs the `method` its `price` · (1 + (spent / `stamina`)^`tiring`)."""
+    """An evaluation costs the `method` its `price` · (1 + (spent / `stamina`)^`tiring`).
+
+    Its first bill is for a turn in advance, and for `waits` more turns at a price of 1.
+    """
 
     method: Method
     price: float
     stamina: float = math.inf
     tiring: float = 1.0
+    waits: float = 0.0
 
 
 class Portfolio(ResumableSearch):
@@ -49,7 +53,7 @@ class Portfolio(ResumableSearch):
         self.context = context
         self._turn_length = max(_TURN * context.dimensions, _SHORTEST_TURN)
         self.best = Design.untried(context.dimensions)
-        self.bills = np.array([member.price * self._turn_length for member in members])  # a first turn, in advance
+        self.bills = np.array([(member.price + member.waits) * self._turn_length for member in members])
         self.spent = np.zeros(len(members), np.int64)
         self.rates = np.zeros(len(members), complex)
         self.hc = math.nan
