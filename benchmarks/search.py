@@ -1,4 +1,4 @@
-"""`auto` beside other libraries' optimisers: evaluations and seconds to a target, on sixteen antenna problems.
+"""`auto` beside other libraries' optimisers: evaluations and seconds to a target, on seventeen antenna problems.
 
     python -m benchmarks.search [--trials 10] [--peer-trials 7] [--only tuned|held-out] [--record FILE]
 

@@ -72,6 +72,13 @@ _YAGI_8 = _most_gain(
     "swr <= 1.5",
     "front to back >= 20 dB",
 )
+_YAGI_7 = _most_gain(
+    "yagi-7.nec",
+    _ranges("l", 1, 7, 0.8, 1.1) | _ranges("s", 2, 7, 0.1, 0.9),
+    "x7 <= 3.6",
+    "swr <= 1.4",
+    "front to back >= 22 dB",
+)
 # The arms of the V and the dipoles' spacings have the bounds of Pantoja, Bretones and Martín, IEEE TAP 55(4), 2007,
 # but that the dipoles may not touch.
 _V_DIPOLE = _most_gain("v-dipole.nec", {"arm": [0.5, 1.5], "angle": [10, 90]})
@@ -83,6 +90,7 @@ CASES = {
     "Yagi of 4 over a band": Case(_edited("runs/yagi.toml"), 9.69, tuned=True),
     "RFID tag": Case(_edited("runs/rfid-tag.toml"), 11.03, tuned=True),
     "Printed NFC coil": Case(_edited("runs/nfc-13mhz.toml"), 100.0, tuned=True),
+    "Yagi of 8": Case(_YAGI_8, 13.82, tuned=True),
     "Link with capacitors": Case(_edited("runs/loop-91mm-matched.toml"), -2.58),
     "Link at 915 MHz": Case(_LINK_915, -3.83),
     "Split loops with inductors": Case(_SPLIT_LOOP, -4.2),
@@ -91,7 +99,7 @@ CASES = {
     "Dual-band meander": Case(_edited("runs/dual-band.toml"), 0.391),
     "Litz coil pair": Case(_edited("runs/qi-140khz.toml"), 0.9545),
     "Printed fractal": Case(_edited("runs/pcb-fractal-868.toml"), 0.523),
-    "Yagi of 8": Case(_YAGI_8, 13.82),
+    "Yagi of 7": Case(_YAGI_7, 13.24),
     "Pantoja's V dipole": Case(_V_DIPOLE, 7.3),
     "Pantoja's collinear array": Case(_COLLINEAR, 12.51),
 }
