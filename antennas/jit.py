@@ -27,7 +27,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from antennas.jit_hooks import KernelCompiler, LinkOnlyCompiler, stamp_cache
+from antennas import jit_ahead
+from antennas.jit_hooks import KernelCompiler, LinkOnlyCompiler, compile_in_turn, stamp_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,6 +54,7 @@ def kernel(function: Function) -> Function:
         # a constant or a named tuple that comes from another.
         files = sorted(_source_files(function.__code__.co_filename))
         stamp_cache(compiled, [_checksum(file) for file in files])
+        compile_in_turn(compiled)
     return compiled
 
 
@@ -111,7 +113,7 @@ def _is_ours(module: str) -> bool:
 
 
 class _CompileListener(event.Listener):
-    """Says once why the first use takes so long, and pauses garbage collection, which slows the compiler."""
+    """Says once why the first use takes so long, calls for help, and pauses the garbage collector, which slows it."""
 
     def __init__(self) -> None:
         self._announced = False
@@ -124,8 +126,11 @@ class _CompileListener(event.Listener):
             return
         self._paused_collection = gc.isenabled()
         gc.disable()
-        if not self._announced and multiprocessing.parent_process() is None:
-            print("Compiling the solver for this machine: a minute or two, once.", file=sys.stderr, flush=True)
+        if multiprocessing.parent_process() is not None:
+            return
+        jit_ahead.start_helper()
+        if not self._announced:
+            print("Compiling the solver for this machine: up to a minute, once.", file=sys.stderr, flush=True)
         self._announced = True
 
     def on_end(self, ended: event.Event) -> None:

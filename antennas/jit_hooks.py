@@ -1,19 +1,50 @@
 """The two places where `antennas.jit` reaches inside numba: its cache, and its compiler."""
 
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
 import numba
 from llvmlite.binding import Linkage, ModuleRef
 from numba.core.caching import IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 
 _NEWEST_CHECKED = (0, 68)  # a later numba compiles in its own way, which is only slower
+_LONGEST_WAIT_S = 120  # for another process, which may have been suspended
 
 
 def stamp_cache(compiled: Dispatcher, stamp: list[int]) -> None:
     """Make the machine code that `compiled` keeps on disk count as stale whenever `stamp` changes."""
     cache = compiled._cache  # type: ignore[attr-defined]
     cache._cache_file = _CacheIndex(cache._cache_path, cache._impl.filename_base, stamp)
+
+
+def compile_in_turn(compiled: Dispatcher) -> None:
+    """Make `compiled` wait for any other process that is compiling it, and then find the result in the cache."""
+    cache = compiled._cache  # type: ignore[attr-defined]
+    at_once = compiled.compile
+
+    def in_turn(signature: tuple) -> object:
+        if compiled.overloads or cache._cache_file._load_index():
+            return at_once(signature)
+        with global_compiler_lock, _lock(Path(cache._cache_path, f"{cache._impl.filename_base}.lock")):
+            return at_once(signature)
+
+    compiled.compile = in_turn  # type: ignore[method-assign, assignment]
+
+
+@contextlib.contextmanager
+def _lock(path: Path) -> Iterator[None]:
+    """Hold it if that can be done. Without it, work is only done twice."""
+    from filelock import FileLock  # slow to load, and a full cache needs none
+
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(OSError, NotImplementedError):
+            held.enter_context(FileLock(path, timeout=_LONGEST_WAIT_S))
+        yield
 
 
 class _CacheIndex(IndexDataCacheFile):

@@ -101,13 +101,10 @@ def peer_seconds(folder: Path, name: str) -> float:
 
 
 def _seconds_with_cache_in(scratch: str, command: list[Any], out_name: str) -> float:
-    """The processor time of one command, whose compiled code and results go in `scratch`."""
+    """The wait for one command, whose compiled code and results go in `scratch`."""
     if command[0] == "run":
         command = [*command, "--out", Path(scratch, out_name)]
-    before = os.times()
-    _gso(*command, NUMBA_CACHE_DIR=scratch)
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
+    return _gso(*command, NUMBA_CACHE_DIR=scratch)[0]
 
 
 def startup() -> None:

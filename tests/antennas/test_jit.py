@@ -4,6 +4,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
+from antennas import jit_ahead
+
 
 def test_kernels_are_cached_when_the_package_cannot_be_written(tmp_path):
     (tmp_path / "library").mkdir()
@@ -49,3 +53,32 @@ def test_a_renamed_named_tuple_does_not_break_the_cache(tmp_path):
         records = f"from collections import namedtuple\n{name} = namedtuple('{name}', 'a b')"
         script = f"from fitness.first import f; from fitness.records import {name}; print(f({name}(1, 2)))"
         assert run_with(tmp_path, script, first=first, records=records) == "1"
+
+
+DOUBLING = "from antennas.jit import kernel\n@kernel\ndef f(x): return 2 * x\n@kernel\ndef g(x): return 3 * x"
+
+
+@pytest.mark.skipif(jit_ahead._cores() < 2, reason="there is no second core")
+def test_a_helper_compiles_what_is_expected_but_only_in_a_first_run(tmp_path):
+    ahead = "from antennas import jit_ahead; from fitness.doubling import g; jit_ahead.end_with_the_job(); g(1)"
+    script = """
+from antennas import jit_ahead
+from fitness.doubling import f, g
+jit_ahead.expect("fitness.ahead")
+f(1)
+print(jit_ahead._helper and jit_ahead._helper.wait(), g(1), len(g.stats.cache_hits))
+"""
+    assert run_with(tmp_path, script, doubling=DOUBLING, ahead=ahead) == "0 3 1"
+    assert run_with(tmp_path, script) == "None 3 1"
+
+
+def test_a_helper_ends_with_its_job():
+    script = "import time; from antennas import jit_ahead; jit_ahead.end_with_the_job(); time.sleep(600)"
+    assert subprocess.run([sys.executable, "-c", script], input=b"", timeout=60).returncode == 0
+
+
+def test_of_two_processes_only_one_compiles(tmp_path):
+    run_with(tmp_path, "pass", doubling=DOUBLING)
+    command = [sys.executable, "-B", "-c", "from fitness.doubling import f; f(1); print(len(f.stats.cache_hits))"]
+    both = [subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) for _ in range(2)]
+    assert sorted(int(process.communicate()[0]) for process in both) == [0, 1]

@@ -22,6 +22,7 @@ from fitness.problems.deck.soundness import check
 from fitness.problems.deck.sweeps import even_hz, resolved
 from fitness.problems.patterns import require_tables
 from fitness.problems.wire_problem import WireProblem
+from fitness.solvers.wire import ahead
 from fitness.solvers.wire.convergence import settle
 from fitness.solvers.wire.simulation import Simulation, simulate_on_mesh
 from gso.io.files import write_atomically
@@ -67,6 +68,7 @@ class DeckProblem(WireProblem):
         self._settings = settings
         self._refine = _SEARCH_REFINE
         self.physics = table.solver
+        ahead.expect_checks()
         self._deck = ParametricDeck(table.file, settings.symbols)
         written = self._deck.as_written
         if not written.sources:

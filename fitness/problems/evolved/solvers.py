@@ -9,6 +9,7 @@ from antennas.assembly import Assembly
 from fitness.problems.evolved.settings import EvolvedSettings
 from fitness.solvers.constants import SPEED_OF_LIGHT
 from fitness.solvers.ports import PortSolver
+from fitness.solvers.wire import ahead
 from fitness.solvers.wire.port_solvers import BatchSolver, OutlineSolver, RoundSolver
 
 if TYPE_CHECKING:
@@ -107,6 +108,7 @@ def _is_tuned_spiral(settings: EvolvedSettings) -> bool:
 
 
 def _close_wires(settings: EvolvedSettings) -> BatchSolver:
+    ahead.expect_verifying()
     is_link = len(settings.references_ohm) > 1  # a lone antenna's currents are nearly always wanted too
     return BatchSolver(_coarse_step_m(settings) / 2, settings.conductor.conductivity_s_per_m, compiled=is_link)
 

@@ -7,6 +7,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from antennas.model import WireModel
+from fitness.solvers.wire import ahead
 from fitness.solvers.wire.convergence import settle
 from fitness.solvers.wire.physics import THIN_WIRE, Physics
 from fitness.solvers.wire.simulation import Simulation, simulate_on_mesh
@@ -64,6 +65,8 @@ def simulate(
         symmetry=symmetry,
         solver=solver,
     )
+    if refine is None and solver == THIN_WIRE:
+        ahead.expect_checks()
     solved = settle(on_mesh) if refine is None else on_mesh(refine=refine)
     result = replace(solved, find_doubts=partial(_doubts, solved, solver))
     if refine is None:

@@ -14,5 +14,5 @@ From the top down:
 - `batch` does the same for a generation of loops in one compiled call. `guards` holds the limits of both.
 - `closeness` corrects that structure for close wires, and `tubes` replaces it for round ones. `skin` is their loss.
 - `port_solvers` offers them all as `PortSolver`s, and `corrected` puts a fast one right by a better one.
-- `simd` and `lanes` give the kernels their vector arithmetic.
+- `simd` and `lanes` give the kernels their vector arithmetic. `ahead` lists those that a second core compiles.
 """

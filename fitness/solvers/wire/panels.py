@@ -54,7 +54,7 @@ def factor(triangle: Triangle, frequency: int, parts: int) -> Factors:
     factors = Factors(lines[to_alignment:], np.empty(count * PANEL, np.complex64), parts)
     with team_for(triangle.size) as team:
         if team.size == 1:
-            _eliminate(triangle, frequency, factors, _room_for_multipliers(factors), 0, count, 0, count)
+            eliminate(triangle, frequency, factors, _room_for_multipliers(factors), 0, count, 0, count)
         else:
             _eliminate_together(triangle, frequency, factors, team)
     return factors
@@ -75,7 +75,7 @@ def _eliminate_together(triangle: Triangle, frequency: int, factors: Factors, te
             for earlier in range(number + 1):
                 if earlier < number:
                     finished[earlier].wait()
-                _eliminate(triangle, frequency, factors, multipliers, *spans[earlier], *spans[number])
+                eliminate(triangle, frequency, factors, multipliers, *spans[earlier], *spans[number])
         finally:
             finished[number].set()  # even after an error, so that no thread waits for ever
 
@@ -123,7 +123,7 @@ def subtract(
 
 
 @kernel
-def _eliminate(
+def eliminate(
     triangle: Triangle,
     frequency: int,
     factors: Factors,

@@ -28,7 +28,7 @@ _OF_CONDUCTANCE_IN_A_BAND = 1e-9  # enough to keep a sweep smooth; its interpola
 _OF_SIDES = 1e-3  # and the residual itself, in case the factors are so poor that z says nothing
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     """The first three hold a quartet for each pair of sides: shape (pairs, rows, 4)."""
 
     sides: np.ndarray
@@ -49,7 +49,7 @@ class Refiner:
         self._factors = panels.factor(triangle, frequencies // 2, parts)
         self._count = len(sides)
         shape = (pairs, rows, FOUR)
-        self._state = _State(np.zeros(shape), np.empty(shape), np.empty(shape), np.empty((2 * pairs,) * 2, complex))
+        self._state = State(np.zeros(shape), np.empty(shape), np.empty(shape), np.empty((2 * pairs,) * 2, complex))
         for number, side in enumerate(sides):
             self._state.sides[number // 2, : triangle.size, 2 * (number % 2)] = side[: triangle.size]
         if frequencies == 1:  # the pairs take turns in one room
@@ -71,19 +71,19 @@ class Refiner:
 
     def _solve(self, weights: np.ndarray, tolerance: float) -> bool:
         for pair, space in enumerate(self._spaces):
-            if not _solve_pair(self._triangle, self._factors, space, weights, tolerance, self._state, pair):
+            if not solve_pair(self._triangle, self._factors, space, weights, tolerance, self._state, pair):
                 return False
         return True
 
 
 @kernel
-def _solve_pair(
+def solve_pair(
     triangle: Triangle,
     factors: Factors,
     space: Subspace,
     weights: np.ndarray,
     tolerance: float,
-    state: _State,
+    state: State,
     pair: int,
 ) -> bool:
     """Refine one pair of sides, and set its admittances with itself and with the pairs before. Says if it converged."""

@@ -13,7 +13,7 @@ from antennas.jit import kernel, plain_int, routine
 from fitness.solvers.wire.basis import Basis
 from fitness.solvers.wire.closeness.coupling import Couplings, couplings
 from fitness.solvers.wire.closeness.pairs import CHARGE, CURRENT
-from fitness.solvers.wire.closeness.poles import HIGHEST, Poles, choose_poles, rod
+from fitness.solvers.wire.closeness.poles import HIGHEST, Poles, rod
 from fitness.solvers.wire.factor import condense
 from fitness.solvers.wire.fill import Terms
 from fitness.solvers.wire.geometry import IDENTITY
@@ -30,19 +30,8 @@ class Closeness(NamedTuple):
 
 
 @kernel
-def find_poles(table: np.ndarray, count: int) -> Poles:
-    """`choose_poles`, for Python to call."""
-    return choose_poles(table, count)
-
-
-@kernel
-def find_closeness(table: np.ndarray, count: int, sizes: np.ndarray) -> Closeness:
-    """For the first `count` elements of `table`, and the blocks whose `sizes` are not 0."""
-    return closeness_of(choose_poles(table, count), sizes)
-
-
-@routine
 def closeness_of(poles: Poles, sizes: np.ndarray) -> Closeness:
+    """For the blocks whose `sizes` are not 0."""
     blocks = np.empty(len(sizes), np.int64)
     used = 0
     for block in range(len(sizes)):

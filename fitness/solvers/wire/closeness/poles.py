@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from antennas.jit import helper, inner, routine
+from antennas.jit import helper, inner, kernel
 from antennas.mesh import CENTRE, VECTOR
 from antennas.vectors import Vector, cross, dot, plus, scaled, times
 from fitness.solvers.wire.geometry import IDENTITY, RADIUS_SQUARED
@@ -78,7 +78,7 @@ def distance_between(own: Rod, other: Rod) -> float:
     return math.sqrt(dot(offset, offset))
 
 
-@routine
+@kernel
 def choose_poles(table: np.ndarray, count: int) -> Poles:
     """For the first `count` elements of `table` (operations, fields, elements)."""
     rods = _rods(table, count)

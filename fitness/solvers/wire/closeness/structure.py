@@ -8,7 +8,7 @@ from fitness.solvers.constants import wavenumber
 from fitness.solvers.memory import require_memory
 from fitness.solvers.wire.basis import Basis
 from fitness.solvers.wire.closeness import correction
-from fitness.solvers.wire.closeness.poles import HIGHEST
+from fitness.solvers.wire.closeness.poles import HIGHEST, choose_poles
 from fitness.solvers.wire.fill import BOTH_TERMS, SCALE, Terms
 from fitness.solvers.wire.skin import multipole_terms
 from fitness.solvers.wire.structure import Structure
@@ -28,9 +28,9 @@ class CloseStructure(Structure):
         self, model: WireModel, gaps: np.ndarray, longest_m: float, refine: int = 1, symmetry: bool = True
     ) -> None:
         super().__init__(model, gaps, longest_m, refine, symmetry)
-        poles = correction.find_poles(self._prepared.geometry.observers, len(self._prepared.materials))
-        self.poles = int(poles.first[-1])
-        self.side_by_side = bool((poles.harmonics > 1).any())
+        self._chosen = choose_poles(self._prepared.geometry.observers, len(self._prepared.materials))
+        self.poles = int(self._chosen.first[-1])
+        self.side_by_side = bool((self._chosen.harmonics > 1).any())
         self._by_sizes: dict[bytes, correction.Closeness] = {}
         self._latest: tuple[correction.Closeness, np.ndarray] | None = None
 
@@ -65,8 +65,7 @@ class CloseStructure(Structure):
         if sizes.tobytes() not in self._by_sizes:
             needed = _BYTES_PER_ENTRY * int(np.count_nonzero(sizes)) * (self.poles + len(prepared.materials)) ** 2
             require_memory(needed, f"a close-wire model of {self.poles:,} multipoles")
-            found = correction.find_closeness(prepared.geometry.observers, len(prepared.materials), sizes)
-            self._by_sizes[sizes.tobytes()] = found
+            self._by_sizes[sizes.tobytes()] = correction.closeness_of(self._chosen, sizes)
         closeness = self._by_sizes[sizes.tobytes()]
         metals = np.array([multipole_terms(metal, frequency_hz, HIGHEST) for metal in self._materials.metals()])
         of_currents = correction.between_currents(closeness, prepared.materials, metals)
