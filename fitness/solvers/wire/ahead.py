@@ -82,7 +82,7 @@ def calls_for_verifying() -> list[Call]:
     from fitness.solvers.wire import panels, refinement
     from fitness.solvers.wire.subspace import Subspace
     from fitness.solvers.wire.triangles import Triangle
-    from fitness.solvers.wire.tubes import fill
+    from fitness.solvers.wire.tubes import fill, retardation
     from fitness.solvers.wire.tubes.integrals import Workspace
     from fitness.solvers.wire.tubes.potentials import Rules
 
@@ -90,6 +90,8 @@ def calls_for_verifying() -> list[Call]:
     elements = _record(fill.Elements, _floats(5), _floats(2), _floats(1), _integers(1), *shapes)
     blocks = _record(fill.Blocks, _floats(2), _integers(2), _integers(1), _floats(1))
     work = _record(Workspace, _record(Rules, _floats(3), _floats(3)), _floats(2), _floats(2), _floats(3))
+    stars = _record(retardation.Stars, _floats(2), _floats(3), _floats(2))
+    sums = (_floats(1), _complexes(3), _complexes(3))
     singles = types.Array(types.float32, 1, "C")
     triangle = _record(Triangle, _floats(3), types.int64, types.int64)
     factors = _record(panels.Factors, singles, types.Array(types.complex64, 1, "C"), types.int64)
@@ -97,6 +99,8 @@ def calls_for_verifying() -> list[Call]:
     state = _record(refinement.State, _floats(3), _floats(3), _floats(3), _complexes(2))
     return [
         Call(fill.fill, (elements, blocks, work, _floats(3), _floats(3))),
+        Call(retardation.add_on_axes, (_floats(3), types.float64, _floats(2), *sums)),
+        Call(retardation.add_across, (_floats(3), types.float64, _floats(2), stars, *sums)),
         Call(panels.eliminate, (triangle, types.int64, factors, singles, *[types.int64] * 4)),
         Call(refinement.solve_pair, (triangle, factors, space, _floats(1), types.float64, state, types.int64)),
     ]

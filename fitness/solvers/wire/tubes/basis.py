@@ -9,6 +9,7 @@ by its shapes on the chosen elements alone: each image carries the same, times t
 - A ring function is one element's current round the wire.
 """
 
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from fitness.solvers.wire.tubes import shapes
-from fitness.solvers.wire.tubes.mesh import CENTRE, TubeMesh, U, V
+from fitness.solvers.wire.tubes.mesh import CENTRE, TubeMesh, U
 from fitness.solvers.wire.tubes.symmetry import Operation, characters
 
 _ZERO = 1e-6
@@ -101,24 +102,26 @@ def _through_functions(mesh: TubeMesh, orbits: Orbits, block: int, ends: list[in
 
 def _eddy_functions(mesh: TubeMesh, orbits: Orbits, block: int, ends: list[int]) -> list[Function]:
     """Their stream functions on the shared ring are cos mφ and sin mφ, in the first end's own angle."""
-    elements, sides = np.divmod(orbits.stand_ins[ends], 2)
-    tubes = orbits.rings[orbits.operations[ends], elements]
-    half_axes = tubes[[0, 1], sides][:, [U, V]]
-    # The second end's angle φ′ is the first's φ = ±φ′ + α.
-    (cos_alpha, sin_alpha), second_row = np.linalg.solve(half_axes[0] @ half_axes[0].T, half_axes[0] @ half_axes[1].T).T
-    alphas = [0.0, np.arctan2(sin_alpha, cos_alpha)]
-    senses = [1.0, np.sign(cos_alpha * second_row[1] - sin_alpha * second_row[0])]
+    elements, sides = zip(*(divmod(int(orbits.stand_ins[end]), 2) for end in ends), strict=True)
+    operations = [int(orbits.operations[end]) for end in ends]
+    first, second = (orbits.rings[ring][U:] for ring in zip(operations, elements, sides, strict=True))
+    # The second end's angle φ′ is the first's φ = ±φ′ + α. This is its U and V in those of the first, times a size.
+    (uu, uv), (_, vv) = (first @ first.T).tolist()
+    (cos_alpha, v_along_u), (sin_alpha, v_along_v) = (np.array([[vv, -uv], [-uv, uu]]) @ first @ second.T).tolist()
+    alphas = [0.0, math.atan2(sin_alpha, cos_alpha)]
+    senses = [1.0, math.copysign(1, cos_alpha * v_along_v - sin_alpha * v_along_u)]
     # Current goes on through the ring if ψ is taken with the sense in which (t, φ) cover the surface.
-    signs = orbits.signs[block, orbits.operations[ends]] * [1, senses[1] * (1 if sides[0] != sides[1] else -1)]
+    signs = [float(orbits.signs[block, operation]) for operation in operations]
+    signs[1] *= senses[1] if sides[0] != sides[1] else -senses[1]
 
     functions = []
-    for m in range(1, orbits.harmonics[elements].min() + 1):
+    for m in range(1, min(orbits.harmonics[element] for element in elements) + 1):
         with_cos = []
         with_sin = []
         for element, side, alpha, sense, sign in zip(elements, sides, alphas, senses, signs, strict=True):
-            cos_shape = int(orbits.first_shapes[element]) + shapes.eddy(m, int(side))
-            cos = sign * np.cos(m * alpha)
-            sin = sign * np.sin(m * alpha)
+            cos_shape = int(orbits.first_shapes[element]) + shapes.eddy(m, side)
+            cos = sign * math.cos(m * alpha)
+            sin = sign * math.sin(m * alpha)
             with_cos += [(cos_shape, cos), (cos_shape + 1, -sense * sin)]
             with_sin += [(cos_shape, sin), (cos_shape + 1, sense * cos)]
         functions.append(_summed(with_sin))

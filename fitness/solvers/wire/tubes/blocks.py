@@ -1,5 +1,6 @@
 """The equations of each symmetry block: set up once, then solved at any frequency."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -19,6 +20,7 @@ from fitness.solvers.wire.tubes.integrals import workspace
 from fitness.solvers.wire.tubes.statics import BlockStatics, Losses, Static
 
 SCALE = 1j * ETA_0 / (4 * math.pi)
+_TILE = 128  # rows
 
 
 def set_up(
@@ -55,11 +57,22 @@ def set_up(
     for (number, own), half_currents, half_charges in zip(functions.items(), currents, charges, strict=True):
         count = own.weights.shape[1]
         half_currents = half_currents[:count, :count]
-        half_charges = half_charges[np.ix_(kept, kept)]
-        of_currents = Static(half_currents + half_currents.T, dipoles.magnetic @ own.weights)
-        of_charges = Static(half_charges + half_charges.T, dipoles.electric[:, kept])
+        of_currents = Static(_with_transpose(half_currents), dipoles.magnetic @ own.weights)
+        of_charges = Static(
+            _with_transpose(half_charges.take(kept, axis=0).take(kept, axis=1)), dipoles.electric[:, kept]
+        )
         statics[number] = BlockStatics(own, of_currents, of_charges, losses)
     return statics
+
+
+def _with_transpose(half: np.ndarray) -> np.ndarray:
+    """Add its transpose to `half` itself, in tiles that fit the cache."""
+    tiles = [slice(first, first + _TILE) for first in range(0, len(half), _TILE)]
+    for rows, columns in itertools.combinations_with_replacement(tiles, 2):
+        total = half[rows, columns] + half[columns, rows].T
+        half[rows, columns] = total
+        half[columns, rows] = total.T
+    return half
 
 
 def _compressed(signs: np.ndarray, functions: Sequence[Functions]) -> Blocks:

@@ -5,6 +5,7 @@ Leaving out all above M loses about ρ^(2M + 2) of the energy and of the heat. O
 beyond a bend, give a gentler field across it, for which one or two harmonics do.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ _LEFT_OUT = 3e-3
 _ONE_FROM = 0.003  # the field across a wire over that of its own surface
 _TWO_FROM = 0.06
 _PARALLEL = 0.9  # the cosine between two wires
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 16  # so that their arrays fit the cache
 
 
 class _Neighbours(NamedTuple):
@@ -58,11 +59,12 @@ def _neighbours(centres_m: np.ndarray, vectors_m: np.ndarray, radii_m: np.ndarra
     """Seen from the middle of the elements `rows`. All arrays below have shape (rows, elements)."""
     lengths_m = np.linalg.norm(vectors_m, axis=1)
     directions = vectors_m / lengths_m[:, None]
-    offsets_m = centres_m[rows, None] - centres_m
-    along_m = np.clip(np.vecdot(offsets_m, directions), -lengths_m / 2, lengths_m / 2)
-    offsets_m -= along_m[..., None] * directions  # from the nearest point of each element
-    squared = np.vecdot(offsets_m, offsets_m)
-    across_squared = np.maximum(squared - np.vecdot(offsets_m, directions[rows, None]) ** 2, 0)
+    offsets_m = [own[rows, None] - own for own in centres_m.T.copy()]  # by axis
+    along_m = np.clip(_dot(offsets_m, directions.T.copy()), -lengths_m / 2, lengths_m / 2)
+    for offset_m, direction in zip(offsets_m, directions.T.copy(), strict=True):
+        offset_m -= along_m * direction  # from the nearest point of each element
+    squared = _dot(offsets_m, offsets_m)
+    across_squared = np.maximum(squared - _dot(offsets_m, directions.T[:, rows, None]) ** 2, 0)
 
     touching_m = radii_m[rows, None] + radii_m
     field_across = radii_m[rows, None] * np.sqrt(across_squared) / np.maximum(squared, touching_m**2)
@@ -70,3 +72,9 @@ def _neighbours(centres_m: np.ndarray, vectors_m: np.ndarray, radii_m: np.ndarra
     beside = parallel & (across_squared > 0.5 * squared) & (squared > (1e-6 * touching_m) ** 2)
     spacing = np.where(beside, np.sqrt(squared) / touching_m, np.inf)
     return _Neighbours(field_across.max(axis=1), spacing.min(axis=1))
+
+
+def _dot(one: Iterable[np.ndarray], other: Iterable[np.ndarray]) -> np.ndarray:
+    """Of vectors that are given axis by axis, which is far quicker than along a last axis of three."""
+    x, y, z = map(np.multiply, one, other)
+    return x + y + z

@@ -7,6 +7,7 @@ Rings are arrays (2 ends, 3, 3) in metres, as in `TubeMesh.rings`. A `Vector` he
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Rules(NamedTuple):
     graded: np.ndarray  # (rules, 3, points) cos, sin and weight for half a turn, crowded towards 0
 
 
+@cache
 def rules_round_a_tube() -> Rules:
     counts = np.maximum(np.arange(MOST_EVEN + 1), 1)
     angles = 2 * np.pi * (np.arange(MOST_EVEN) + 0.25) / counts[:, None]

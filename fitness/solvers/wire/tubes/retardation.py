@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from antennas.jit import kernel
+from antennas.jit import inner, kernel
 from fitness.solvers.wire import simd
 from fitness.solvers.wire.simd import WIDTH, load, store
 from fitness.solvers.wire.tubes.dipoles import STAR, Dipoles
@@ -31,15 +31,30 @@ class Coupling(NamedTuple):
 
     def dipoles_part(self, across: np.ndarray, moments: np.ndarray) -> np.ndarray:
         """What the dipoles add between unknowns that have these `moments` and these rows of `across`."""
-        half = (across + moments.T @ self.of_dipoles / 2) @ moments
-        return half + half.T
+        half_transposed = _product(moments.T, across.T + _product(moments.T, self.of_dipoles).T / 2)
+        return half_transposed + half_transposed.T
+
+
+def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`left @ right`, where `right` is complex. NumPy would make a real `left` complex, which doubles the work."""
+    if np.iscomplexobj(left):
+        return left @ right
+    return (left @ np.ascontiguousarray(right).view(float)).view(complex)
 
 
 class Retardation(NamedTuple):
-    """For one block, or one image."""
+    """For one block, or for all of them along a first axis."""
 
     currents: Coupling  # ∬ J·J′ G, between the ends' currents, and each cluster's dp/dt and magnetic moment
     charges: Coupling  # ∬ q q′ (G + jk), between the elements' charges, and each cluster's p
+
+
+class Stars(NamedTuple):
+    """What the elements feel of a star's points, for one image."""
+
+    charges: np.ndarray  # (points, 3) as `Dipoles.star_charges`
+    along: np.ndarray  # (elements, points, 6) `Dipoles.star_currents`, dotted with `vectors_m`
+    vectors_m: np.ndarray  # (elements, 3) reversed as the image is
 
 
 def retardation(
@@ -52,69 +67,115 @@ def retardation(
     points_m = np.vstack([on_axes_m, dipoles.points_m])
     squared_radii = np.append(np.repeat(radii_m, 2), np.full(len(dipoles.points_m), radii_m.min())) ** 2
 
-    summed: list[Retardation] = []
+    ends = len(on_axes_m)
+    currents = _empty_coupling(len(blocks), ends, 6 * dipoles.count)
+    charges = _empty_coupling(len(blocks), len(radii_m), 3 * dipoles.count)
     for image, flips in enumerate(images.flips):
+        signs = np.ascontiguousarray(images.signs[blocks, image])
         table = np.vstack([images.of_points(image, points_m).T, squared_radii])
         table = np.pad(table, ((0, 0), (0, -len(points_m) % WIDTH)), "edge")
-        real, imaginary = _kernel_at(points_m, squared_radii, np.ascontiguousarray(table), k)[:, :, : len(points_m)]
-        values = real + 1j * imaginary
-        charges = _of_charges(values, len(radii_m), dipoles)
-        values -= 1j * k
-        own = Retardation(_of_currents(values, vectors_m, flips, dipoles), charges)
-        _add_static_part(
-            own.currents.across, on_axes_m, vectors_m * flips, images.of_points(image, dipoles.places_m), dipoles
-        )
-        if image == 0:  # whose sign is + in every block
-            summed = [Retardation(*[Coupling(*map(np.copy, coupling)) for coupling in own]) for _ in blocks]
-            continue
-        for total, sign in zip(summed, images.signs[blocks, image], strict=True):
-            for matrix, part in zip(total.currents + total.charges, own.currents + own.charges, strict=True):
-                (np.add if sign > 0 else np.subtract)(matrix, part, out=matrix)
-    return summed
+        values = _kernel_at(points_m, squared_radii, np.ascontiguousarray(table), k)
+        # The current dp/dt flows across the wire, and no static matrix has it. So it needs the kernel's 1/R too.
+        squared_m2 = cdist(on_axes_m, images.of_points(image, dipoles.places_m), "sqeuclidean")
+        static = 1 / np.sqrt(squared_m2 + (2 * dipoles.arm_m) ** 2)
+        turned_m = vectors_m * flips
+        add_on_axes(values, k, turned_m @ vectors_m.T, signs, currents.on_axes, charges.on_axes)
+        along = np.einsum("ex,pxd->epd", turned_m, dipoles.star_currents, order="C")
+        stars = Stars(dipoles.star_charges, along, turned_m)
+        add_across(values, k, static, stars, signs, currents.across, charges.across)
+        real, imaginary = values[:, ends:, ends : len(points_m)]
+        _add_among_stars(real + 1j * imaginary, k, flips, dipoles, signs, currents.of_dipoles, charges.of_dipoles)
+    return [
+        Retardation(Coupling(*(part[n] for part in currents)), Coupling(*(part[n] for part in charges)))
+        for n in range(len(blocks))
+    ]
 
 
-def _of_charges(values: np.ndarray, count: int, dipoles: Dipoles) -> Coupling:
-    """From the kernel's `values` between all points, of which the first belong to `count` elements."""
-    ends = 2 * count
-    from_elements = (values[0:ends:2] + values[1:ends:2]) / 2
-    star = dipoles.star_charges
-    on_axes = (from_elements[:, 0:ends:2] + from_elements[:, 1:ends:2]) / 2
-    among_stars = _by_star(_by_star(values[ends:, ends:], star).T, star).T
-    return Coupling(on_axes, _by_star(from_elements[:, ends:], star), among_stars)
+def _empty_coupling(blocks: int, on_axes: int, moments: int) -> Coupling:
+    shapes = [(on_axes, on_axes), (on_axes, moments), (moments, moments)]
+    return Coupling(*(np.zeros((blocks, *shape), complex) for shape in shapes))
 
 
-def _of_currents(values: np.ndarray, vectors_m: np.ndarray, flips: np.ndarray, dipoles: Dipoles) -> Coupling:
-    """Likewise, with an image that reverses the axes where `flips` is −1."""
-    count = len(vectors_m)
-    ends = 2 * count
-    from_ends = (_CURRENTS.T @ values[:ends].reshape(count, 2, -1)).reshape(ends, -1)
-    on_axes = (from_ends[:, :ends].reshape(-1, 2) @ _CURRENTS).reshape(count, 2, count, 2)
-    on_axes *= (vectors_m * flips @ vectors_m.T)[:, None, :, None]
-
-    clusters = dipoles.count
-    star = dipoles.star_currents
-    felt_along = np.einsum("ex,pxd->epd", vectors_m * flips, star)
-    across = from_ends[:, ends:].reshape(count, 2 * clusters, len(STAR)) @ felt_along
-    pairs = np.einsum("pxd,x,qxe->pqde", star, flips, star)
-    among_stars = np.tensordot(values[ends:, ends:].reshape(2 * (clusters, len(STAR))), pairs, ([1, 3], [0, 1]))
-    among_stars = among_stars.transpose(0, 2, 1, 3).reshape(2 * (6 * clusters,))
-    return Coupling(on_axes.reshape(ends, ends), across.reshape(ends, 6 * clusters), among_stars)
+@inner
+def _value(values: np.ndarray, row: int, column: int) -> complex:
+    return complex(values[0, row, column], values[1, row, column])
 
 
-def _add_static_part(
-    across: np.ndarray, points_m: np.ndarray, vectors_m: np.ndarray, places_m: np.ndarray, dipoles: Dipoles
+@kernel
+def add_on_axes(
+    values: np.ndarray, k: float, dots: np.ndarray, signs: np.ndarray, currents: np.ndarray, charges: np.ndarray
 ) -> None:
-    """The current dp/dt flows across the wire, and no static matrix has it. So it needs the kernel's 1/R too."""
-    count = len(vectors_m)
-    inverse = 1 / np.sqrt(cdist(points_m, places_m, "sqeuclidean") + (2 * dipoles.arm_m) ** 2)
-    from_ends = _CURRENTS.T @ inverse.reshape(count, 2, dipoles.count)
-    across.reshape(count, 2, dipoles.count, 6)[..., :3] += from_ends[..., None] * vectors_m[:, None, None]
+    """Add one image, with its `signs` (blocks,). `dots` (elements, elements) are of their vectors, in m²."""
+    for i in range(len(dots)):
+        for j in range(len(dots)):
+            g00 = _value(values, 2 * i, 2 * j)
+            g01 = _value(values, 2 * i, 2 * j + 1)
+            g10 = _value(values, 2 * i + 1, 2 * j)
+            g11 = _value(values, 2 * i + 1, 2 * j + 1)
+            for block in range(len(signs)):
+                charges[block, i, j] += 0.25 * signs[block] * (g00 + g01 + g10 + g11)
+            for own in range(2):
+                at_first = _CURRENTS[0, own] * (g00 - 1j * k) + _CURRENTS[1, own] * (g10 - 1j * k)
+                at_second = _CURRENTS[0, own] * (g01 - 1j * k) + _CURRENTS[1, own] * (g11 - 1j * k)
+                for other in range(2):
+                    reaction = dots[i, j] * (_CURRENTS[0, other] * at_first + _CURRENTS[1, other] * at_second)
+                    for block in range(len(signs)):
+                        currents[block, 2 * i + own, 2 * j + other] += signs[block] * reaction
 
 
-def _by_star(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Sum each star's columns with `weights` (6, moments)."""
-    rows, columns = values.shape
-    return (values.reshape(-1, len(STAR)) @ weights).reshape(rows, columns // len(STAR) * weights.shape[1])
+@kernel
+def add_across(
+    values: np.ndarray,
+    k: float,
+    static: np.ndarray,
+    stars: Stars,
+    signs: np.ndarray,
+    currents: np.ndarray,
+    charges: np.ndarray,
+) -> None:
+    """Likewise between the elements and the stars. `static` (Gauss points, clusters) is 1/R."""
+    ends, clusters = static.shape
+    points = len(stars.charges)
+    for i in range(ends // 2):
+        for cluster in range(clusters):
+            for moment in range(6):
+                at_first = at_second = of_charge = 0j
+                for point in range(points):
+                    first = _value(values, 2 * i, ends + points * cluster + point)
+                    second = _value(values, 2 * i + 1, ends + points * cluster + point)
+                    at_first += stars.along[i, point, moment] * (first - 1j * k)
+                    at_second += stars.along[i, point, moment] * (second - 1j * k)
+                    if moment < 3:
+                        of_charge += 0.5 * stars.charges[point, moment] * (first + second)
+                if moment < 3:
+                    at_first += static[2 * i, cluster] * stars.vectors_m[i, moment]
+                    at_second += static[2 * i + 1, cluster] * stars.vectors_m[i, moment]
+                for block in range(len(signs)):
+                    if moment < 3:
+                        charges[block, i, 3 * cluster + moment] += signs[block] * of_charge
+                    for own in range(2):
+                        reaction = _CURRENTS[0, own] * at_first + _CURRENTS[1, own] * at_second
+                        currents[block, 2 * i + own, 6 * cluster + moment] += signs[block] * reaction
+
+
+def _add_among_stars(
+    values: np.ndarray,
+    k: float,
+    flips: np.ndarray,
+    dipoles: Dipoles,
+    signs: np.ndarray,
+    currents: np.ndarray,
+    charges: np.ndarray,
+) -> None:
+    """Likewise from the complex `values` between the stars' points. The image reverses the axes where `flips` is −1."""
+    clusters = dipoles.count
+    by_clusters = values.reshape(2 * (clusters, len(STAR))).transpose(1, 3, 0, 2).reshape(len(STAR) ** 2, clusters**2)
+    of_charges = np.einsum("pd,qe->depq", dipoles.star_charges, dipoles.star_charges)
+    of_currents = np.einsum("pxd,x,qxe->depq", dipoles.star_currents, flips, dipoles.star_currents)
+    for total, weights, own in ((charges, of_charges, by_clusters), (currents, of_currents, by_clusters - 1j * k)):
+        moments = len(weights)
+        summed = _product(weights.reshape(moments**2, -1), own).reshape(moments, moments, clusters, clusters)
+        total += signs[:, None, None] * summed.transpose(2, 0, 3, 1).reshape(total.shape[1:])
 
 
 @kernel

@@ -159,12 +159,21 @@ class BlockStatics:
         overlaps = {}
         giving_way = {}
         for metal in self._losses.overlaps:
-            by_harmonic = [self._weights.T @ part @ self._weights @ settled for part in self._losses.by_harmonic(metal)]
-            overlaps[metal] = np.array([own[:kept] + eddies.T @ own[kept:] for own in by_harmonic])
-            pushed = linalg.solve_triangular(lower, np.sum(by_harmonic, axis=0)[kept:], lower=True, check_finite=False)
+            by_harmonic = [self._weights.T @ part @ self._weights for part in self._losses.by_harmonic(metal)]
+            overlaps[metal] = np.array([_between(settled, own) for own in by_harmonic])
+            on_eddies = sparse.csr_array(sum(by_harmonic))[kept:] @ settled
+            pushed = linalg.solve_triangular(lower, on_eddies, lower=True, check_finite=False)
             giving_way[metal] = pushed.T @ pushed
         inductance = matrix[:kept, :kept] - half_way.T @ half_way
         return _IdealEddies(inductance, overlaps, giving_way, self._currents.moments @ settled)
+
+
+def _between(functions: np.ndarray, overlaps: sparse.csr_array) -> np.ndarray:
+    """functionsᵀ · overlaps · functions. One harmonic's overlaps have mostly empty rows, which are left out."""
+    overlaps = sparse.csr_array(overlaps)
+    overlaps.eliminate_zeros()
+    rows = np.flatnonzero(np.diff(overlaps.indptr))
+    return functions[rows].T @ (overlaps[rows] @ functions)
 
 
 def _per_metre(frequency_hz: float) -> complex:
@@ -174,7 +183,8 @@ def _per_metre(frequency_hz: float) -> complex:
 
 def _cholesky(matrix: np.ndarray) -> np.ndarray:
     try:
-        return linalg.cholesky(matrix, lower=True, check_finite=False)
+        # It is symmetric, and its transpose lies in memory as LAPACK wants it.
+        return linalg.cholesky(matrix.T, lower=True, check_finite=False)
     except linalg.LinAlgError:
         raise ModelError(_NO_SOLUTION) from None
 
