@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_OFFSETS = 0.1 * np.sinh(np.linspace(-5, 5, 121)) / np.sinh(5)  # ±10 %, and densest near the middle
+from fitness.problems.offsets import dense_near_zero
+
+_OFFSETS = dense_near_zero(reach=0.1, count=121, crowding=5)
 _ACROSS_A_BAND = 41
 _MOST_BANDS = 4
 

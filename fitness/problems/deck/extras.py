@@ -9,6 +9,7 @@ from fitness.metrics.levels import decibels, reflection_coefficient
 from fitness.metrics.quality import impedance_q
 from fitness.metrics.stress import STRESSES
 from fitness.problems.deck.settings import DeckSettings
+from fitness.problems.offsets import dense_near_zero
 from fitness.problems.patterns import FIGURES, PatternFigures
 from fitness.solvers.wire.materials import load_impedance
 from fitness.solvers.wire.simulation import solve_band
@@ -16,7 +17,7 @@ from fitness.solvers.wire.solution import Solution
 from fitness.solvers.wire.solver import Solver, source_volts
 from gso.runs.responses import Block
 
-SWEEP = 1 + 0.2 * np.sinh(np.linspace(-7, 7, 141)) / np.sinh(7)  # ±20 %, and dense near the centre
+SWEEP = 1 + dense_near_zero(reach=0.2, count=141, crowding=7)
 _ALWAYS_SOLVED = ("forward_gain", "backward_gain")
 SOLVABLE = (*FIGURES, "quality", "radiation_quality", "sweep_hz", "sweep_reflection")
 _STEP = 1e-6  # of the frequency

@@ -3,16 +3,17 @@
 import numpy as np
 
 from fitness.circuits.ladder import Terminations
+from fitness.problems.offsets import dense_near_zero
 
 _NARROW = np.geomspace(1e-5, 8e-4, 12)  # for loops of high Q
 TOUCHSTONE = 1 + np.sort(np.concatenate([np.arange(-200, 201) / 1000, _NARROW, -_NARROW]))
-REPORT = 1 + np.sinh(np.linspace(-3, 3, 201)) / np.sinh(3) / 5  # ±20 %, and densest near the centre
+REPORT = 1 + dense_near_zero(reach=0.2, count=201, crowding=3)
 SECOND_OPINION = 1 + np.arange(-160, 161) / 2000
 ALL = np.unique(np.concatenate([TOUCHSTONE, REPORT, SECOND_OPINION]))
 
 _SLOPE_STEP = 0.02
 FOR_SLOPES = np.array([1 - _SLOPE_STEP, 1 + _SLOPE_STEP])
-ESTIMATED = 1 + 0.2 * np.sinh(np.linspace(-5, 5, 61)) / np.sinh(5)  # ±20 %, and dense near the centre
+ESTIMATED = 1 + dense_near_zero(reach=0.2, count=61, crowding=5)
 _ACROSS_A_WIDE_BAND = 201
 
 
