@@ -164,6 +164,21 @@ def test_checkpoints_change_nothing_and_nor_does_the_budget():
             break
 
 
+def test_a_search_that_began_without_hops_carries_on_without_them():
+    stored = save_optimizer(wavy_optimizer(100)).model_dump()
+    search = stored["search"]
+    hops = [method["kind"] for method in search["methods"]].index("hops")
+    del search["methods"][hops]
+    for key in ("bills", "spent", "rates"):
+        search[key] = np.delete(search[key], hops)
+    optimizer = wavy_optimizer(100)
+    load_optimizer(optimizer, OptimizerState.model_validate(stored))
+    while not optimizer.done:
+        optimizer.tell([wavy(x) for x in optimizer.ask()])
+    assert optimizer.result.feasible
+    assert len(optimizer.search.spent) == len(search["methods"])
+
+
 def mostly_failing(x):
     if x[0] < 0.8:
         raise ValueError("cannot be built")
