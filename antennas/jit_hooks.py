@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numba
+from llvmlite import ir
 from llvmlite.binding import Linkage, ModuleRef
 from numba.core.caching import IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
@@ -82,7 +83,13 @@ class KernelCompiler(Compiler):
         return super().compile_extra(function)
 
 
-class _LinkOnlyLibrary(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    def add_ir_module(self, ir_module: ir.Module) -> None:
+        _keep_loops_rolled(ir_module)
+        super().add_ir_module(ir_module)
+
+
+class _LinkOnlyLibrary(_Library):
     def _optimize_final_module(self) -> None:
         """In place of optimising, set a copy aside for the callers, and leave the machine code with no functions."""
         self._shared_module = _copy_for_callers(self._final_module)
@@ -91,13 +98,26 @@ class _LinkOnlyLibrary(JITCodeLibrary):
                 function.linkage = Linkage.available_externally
 
 
-class _KernelLibrary(JITCodeLibrary):
+class _KernelLibrary(_Library):
     def _optimize_final_module(self) -> None:
         super()._optimize_final_module()
         self._shared_module = _copy_for_callers(self._final_module)
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
+
+
+def _keep_loops_rolled(module: ir.Module) -> None:
+    """Stop LLVM from unrolling loops of unknown length. Ours are short, and it would run out of registers."""
+    hint = module.add_metadata(["llvm.loop.unroll.runtime.disable"])
+    loop = ir.MDValue(module, [], name=str(len(module.metadata)))
+    loop.operands = (loop, hint)  # a loop's node begins with itself
+    for function in module.functions:
+        seen = set()
+        for block in function.blocks:
+            seen.add(id(block))
+            if any(id(target) in seen for target in block.terminator.operands):
+                block.terminator.set_metadata("llvm.loop", loop)
 
 
 def _copy_for_callers(module: ModuleRef) -> ModuleRef:
