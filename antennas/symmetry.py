@@ -38,14 +38,17 @@ def symmetries(mesh: Mesh, materials: np.ndarray, axes: int) -> np.ndarray:
     centres = np.empty((count, 3))
     middle = np.empty(3)
     tolerance = _TOLERANCE * _locate(elements, centres, middle)
+    maps = np.empty((_MASKS, 2 * count), np.int64)
+    for end in range(2 * count):
+        maps[0, end] = end
+    axes &= _balanced_axes(centres, middle, tolerance)
+    if axes == NO_AXES:
+        return maps[:1]
+
     reach = np.empty(count)
     reach[:] = tolerance
     buckets = sort_into_buckets(centres)
-
-    maps = np.empty((_MASKS, 2 * count), np.int64)
     masks = np.empty(_MASKS, np.int64)  # of each row of `maps`
-    for end in range(2 * count):
-        maps[0, end] = end
     masks[0] = 0
     order = 1
     in_group = 1  # bit `mask` is set once that operation is in the group
@@ -93,6 +96,19 @@ def _locate(elements: np.ndarray, centres: np.ndarray, middle: np.ndarray) -> fl
         size = max(size, high - low)
         size = max(size, abs(elements[0, VECTOR + axis]))  # a lone element's box is a point
     return size
+
+
+@inner
+def _balanced_axes(centres: np.ndarray, middle: np.ndarray, tolerance: float) -> int:
+    """The mask of the axes along which the mean of `centres` lies at the `middle`. No other can be reversed."""
+    balanced = NO_AXES
+    for axis in range(3):
+        offset = 0.0
+        for i in range(len(centres)):
+            offset += centres[i, axis] - middle[axis]
+        if abs(offset) <= len(centres) * tolerance:
+            balanced |= 1 << axis
+    return balanced
 
 
 @inner

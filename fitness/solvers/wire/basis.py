@@ -18,6 +18,7 @@ from antennas.jit import inner, routine
 from antennas.mesh import CENTRE, JOIN_FRACTION, VECTOR, Mesh, X, Y, Z
 
 _NONE = -1
+_CHARACTERS = np.array([[(-1.0) ** (block & g).bit_count() for g in range(8)] for block in range(8)])
 
 
 class Orbits(NamedTuple):
@@ -46,9 +47,7 @@ class Basis(NamedTuple):
 @inner
 def character(block: int, g: int) -> float:
     """The sign of operation `g` in `block`: −1 if the two numbers share an odd count of their three bits."""
-    common = block & g
-    parity = (common ^ (common >> 1) ^ (common >> 2)) & 1
-    return 1.0 - 2.0 * parity
+    return _CHARACTERS[np.uint64(block), np.uint64(g)]  # unsigned indices spare numba's test for negative ones
 
 
 @routine
