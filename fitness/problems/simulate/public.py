@@ -1,7 +1,6 @@
 """`fitness.simulate`: a wire model's port parameters, with their error and all reasons to doubt them."""
 
 import warnings
-from dataclasses import replace
 from functools import partial
 
 from numpy.typing import ArrayLike
@@ -64,18 +63,19 @@ def simulate(
         interpolate=interpolate,
         symmetry=symmetry,
         solver=solver,
+        find_doubts=partial(_doubts, solver),
     )
-    if refine is None and solver == THIN_WIRE:
+    if refine is not None:
+        return on_mesh(refine=refine)
+    if solver == THIN_WIRE:
         ahead.expect_checks()
-    solved = settle(on_mesh) if refine is None else on_mesh(refine=refine)
-    result = replace(solved, find_doubts=partial(_doubts, solved, solver))
-    if refine is None:
-        for text in result.warnings:
-            warnings.warn(text, ThinWireWarning, stacklevel=2)
-    return result
+    settled = settle(on_mesh)
+    for text in settled.warnings:
+        warnings.warn(text, ThinWireWarning, stacklevel=2)
+    return settled
 
 
-def _doubts(solved: Simulation, physics: Physics) -> list[str]:
+def _doubts(physics: Physics, solved: Simulation) -> list[str]:
     from fitness.problems.deck.soundness import check  # SciPy is slow to load
 
     return check(solved, physics, 'use solver="round-wire"')

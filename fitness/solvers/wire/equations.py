@@ -9,6 +9,7 @@
 A block counts as small, too, if it has many right-hand sides, or elements that are tiny in wavelengths.
 """
 
+import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -86,16 +87,16 @@ class Equations:
             condensed, trusted = factor.condense(blocks[0], sizes, sides)
             if trusted:
                 return condensed
-        total = np.zeros((sides.shape[1], sides.shape[1]), complex)
+        shares = []
         for block, triangle in triangles_of(blocks, sizes).items():
             own = sides[block, :, : triangle.size]
             for refiner in self._attempts(triangle, own):
                 if (refined := refiner.admittance(_ALONE)) is not None:
-                    total += refined
+                    shares.append(refined)
                     break
             else:
-                total += own @ factor.solve(triangle, own.T)
-        return total
+                shares.append(own @ factor.solve(triangle, own.T))
+        return sum(shares[1:], shares[0]) if shares else np.zeros((sides.shape[1],) * 2, complex)
 
     def _first_refiners(self) -> "list[Refiner]":
         """One for each block, or none if any block is not to be refined."""
@@ -110,14 +111,20 @@ class Equations:
         """The refiners worth trying, each made only when its turn comes."""
         if not _is_refined(triangle.size, len(sides), self._phases):
             return
-        from fitness.solvers.wire.refinement import Refiner  # small models need not load it
-
+        refiner = _refiner_class()
         # Each way in which the model radiates strongly costs real factors part of a round.
         across = self._phases.of_model
         more_rounds = (1 + across / 4 + across**2 / 24) * ((len(sides) + 1) // 2)
         if more_rounds * _ROWS_A_ROUND < triangle.size and across < _MOST_PHASE_FOR_REAL_FACTORS:
-            yield Refiner(triangle, sides, parts=1)
-        yield Refiner(triangle, sides, parts=2)
+            yield refiner(triangle, sides, parts=1)
+        yield refiner(triangle, sides, parts=2)
+
+
+@functools.cache
+def _refiner_class() -> "type[Refiner]":
+    from fitness.solvers.wire.refinement import Refiner  # small models need not load it
+
+    return Refiner
 
 
 def _is_refined(rows: int, sides: int, phases: Phases) -> bool:

@@ -58,12 +58,12 @@ class Simulation:
     refine: int = 1
     impedance_error_ohm: np.ndarray | None = None
     first_mesh: Simulation | None = field(default=None, repr=False)  # with a `refine` of 1, if that was solved too
-    find_doubts: Callable[[], Sequence[str]] = field(default=tuple, repr=False)
+    find_doubts: Callable[[Simulation], Sequence[str]] | None = field(default=None, repr=False)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result: all that `gso simulate` would give."""
-        return tuple(self.find_doubts())
+        return tuple(self.find_doubts(self)) if self.find_doubts else ()
 
     @property
     def s(self) -> np.ndarray:
@@ -131,8 +131,9 @@ def simulate_on_mesh(
     interpolate: bool = True,
     symmetry: bool = True,
     solver: Physics = THIN_WIRE,
+    find_doubts: Callable[[Simulation], Sequence[str]] | None = None,
 ) -> Simulation:
-    """On one mesh, and with no checks of the model. `fitness.simulate` explains the arguments."""
+    """On one mesh. `find_doubts` is to give the result's warnings, and `fitness.simulate` explains the rest."""
     frequencies = np.array(model.frequencies_hz if frequencies_hz is None else frequencies_hz, float, ndmin=1)
     if frequencies.ndim != 1 or not 0 < len(frequencies) <= MAX_FREQUENCIES:
         raise ModelError(f"give a list of 1 to {MAX_FREQUENCIES:,} frequencies")
@@ -159,7 +160,9 @@ def simulate_on_mesh(
         solves += solved.solves
         error = max(error, solved.error)
     y = np.array([admittances[frequency] for frequency in listed])
-    return Simulation(model, frequencies, y, reference_ohm, solves, error, solvers.at, int(refine))
+    return Simulation(
+        model, frequencies, y, reference_ohm, solves, error, solvers.at, int(refine), find_doubts=find_doubts
+    )
 
 
 class _Solvers:
@@ -188,6 +191,8 @@ class _Solvers:
 
     def bands(self, frequencies_hz: list[float]) -> dict[float, list[float]]:
         """The frequencies in rising order, grouped by the longest element that they allow."""
+        if len(frequencies_hz) == 1:
+            return {self._limit_m(frequencies_hz[0]): frequencies_hz}
         rising = sorted(set(frequencies_hz))
         by_limit = {}
         while rising:

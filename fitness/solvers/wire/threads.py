@@ -39,13 +39,14 @@ class Team(NamedTuple):
 
 
 ALONE = Team(1, None)
+_STAYING_ALONE = contextlib.nullcontext(ALONE)
 
 
 def team_for(rows: int) -> contextlib.AbstractContextManager[Team]:
     """The threads for a matrix of that many `rows`, to use in a `with` block."""
     most = rows // _LEAST_ROWS_A_THREAD
     size = min(most, _allowed()) if most > 1 else 1
-    return _started(size) if size > 1 else contextlib.nullcontext(ALONE)
+    return _started(size) if size > 1 else _STAYING_ALONE
 
 
 @contextlib.contextmanager
