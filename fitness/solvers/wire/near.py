@@ -83,13 +83,15 @@ def corrections(observers: np.ndarray, sources: np.ndarray, pairs: np.ndarray) -
     """
     table = np.empty((pairs.shape[0], _COLUMNS))
     panels = np.empty((_MOST_PENDING, 2))
+    if not pairs.shape[0]:
+        return table
+    following = _measure(observers, sources, pairs, np.uint64(0))
     for row in range(pairs.shape[0]):
-        # Unsigned indices spare numba's test for negative ones.
-        i = np.uint64(pairs[row, OBSERVER])
-        g = np.uint64(pairs[row, OPERATION])
-        j = np.uint64(pairs[row, SOURCE])
-        pair = _measure(observers, i, sources, g, j)
-        same_wire = i == j and pair.apart_squared == 0 and pair.r2 < _PARALLEL * pair.observer_squared
+        # Each pair is measured a turn early, so that the processor never waits for that before it can branch.
+        pair = following
+        following = _measure(observers, sources, pairs, np.uint64(min(row + 1, pairs.shape[0] - 1)))
+        same_element = pairs[row, OBSERVER] == pairs[row, SOURCE]
+        same_wire = same_element and pair.apart_squared == 0 and pair.r2 < _PARALLEL * pair.observer_squared
         if same_wire:
             means = _add_own_means(pair, _negated_two_point_means(pair))
         else:
@@ -112,8 +114,12 @@ def corrections(observers: np.ndarray, sources: np.ndarray, pairs: np.ndarray) -
 
 
 @inner
-def _measure(observers: np.ndarray, i: np.uint64, sources: np.ndarray, g: np.uint64, j: np.uint64) -> _Pair:
-    """Observer `i` as seen from the image of source `j` under operation `g`."""
+def _measure(observers: np.ndarray, sources: np.ndarray, pairs: np.ndarray, row: np.uint64) -> _Pair:
+    """The observer of `pairs[row]`, as seen from the image of its source."""
+    # Unsigned indices spare numba's test for negative ones.
+    i = np.uint64(pairs[row, OBSERVER])
+    g = np.uint64(pairs[row, OPERATION])
+    j = np.uint64(pairs[row, SOURCE])
     observer_squared = 0.0
     source_squared = 0.0
     dot = 0.0
@@ -155,7 +161,7 @@ def _negated_two_point_means(pair: _Pair) -> _Means:
     v = load(_TWO_POINT_V, 0)
     along = pair.z0 + pair.z1 * u - pair.source_length * v
     squared = simd.maximum(pair.r0 + u * (pair.r1 + u * pair.r2), 0.0) + pair.radius_squared + along * along
-    inverse = simd.rsqrt(squared) * (-1.0 / WIDTH)
+    inverse = (-1.0 / WIDTH) / simd.sqrt(squared)
     return _Means(inverse, inverse * u, inverse * v, inverse * u * v, inverse * squared)
 
 
@@ -239,10 +245,8 @@ def _along_source(z: Lanes, rho_squared: Lanes, length: float) -> tuple[Lanes, L
     """
     behind = z + 0.5 * length
     ahead = 0.5 * length - z
-    first_squared = rho_squared + behind * behind
-    second_squared = rho_squared + ahead * ahead
-    to_first = first_squared * simd.rsqrt(first_squared)
-    to_second = second_squared * simd.rsqrt(second_squared)
+    to_first = simd.sqrt(rho_squared + behind * behind)
+    to_second = simd.sqrt(rho_squared + ahead * ahead)
     # Past an end, a or b is negative. R − |a| is then taken as ρ²/(R + |a|), which is accurate on the thinnest wires.
     first_sum = to_first + simd.maximum(behind, 0.0 - behind)
     second_sum = to_second + simd.maximum(ahead, 0.0 - ahead)

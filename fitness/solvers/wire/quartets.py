@@ -2,26 +2,43 @@
 
 A quartet is also two complex vectors, each as its real part and then its imaginary part.
 
-`Lanes` are here four doubles worked on at once: one row of a quartet.
+`Lanes` are here four or eight doubles worked on at once: one row of a quartet, or two.
 """
 
 import numpy as np
 
 from antennas.jit import inner, routine
 from fitness.solvers.wire import simd
-from fitness.solvers.wire.simd import WIDTH, load_four, store
+from fitness.solvers.wire.simd import WIDTH, Lanes, load_four, store
 from fitness.solvers.wire.triangles import row_origin
 
 FOUR = 4
+
+
+@inner
+def _load_one(array: np.ndarray, at: int) -> float:
+    return array[np.uint64(at)]  # an unsigned index spares numba's test for a negative one
+
+
+@inner
+def _as_it_is(row: Lanes) -> Lanes:
+    return row
+
+
+# `multiply` takes as many columns of H at once as a register holds rows of a quartet.
+_COLUMNS = 2 if simd.FITS_A_REGISTER else 1
+_load_entries = simd.load_two if simd.FITS_A_REGISTER else _load_one
+_load_rows = simd.load if simd.FITS_A_REGISTER else load_four
+_sum_of_rows = simd.sum_of_halves if simd.FITS_A_REGISTER else _as_it_is
 
 
 @routine
 def multiply(plane: np.ndarray, offset: int, quartet: np.ndarray, product: np.ndarray) -> None:
     """Set `product` to (H + Hᵀ) `quartet`, for the real triangle H that starts at `plane[offset]`."""
     rows = len(quartet)
-    zero = simd.zeros_like(load_four(quartet, 0))
-    for n in range(rows):
-        store(product, FOUR * n, zero)
+    zero = simd.zeros_like(_load_rows(quartet, 0))
+    for at in range(0, FOUR * rows, FOUR * _COLUMNS):
+        store(product, at, zero)
     # Four rows of H at once. Each entry is read once, and serves both H and Hᵀ.
     for m in range(0, rows, FOUR):
         origin = offset + row_origin(m, rows)
@@ -31,22 +48,21 @@ def multiply(plane: np.ndarray, offset: int, quartet: np.ndarray, product: np.nd
         own2 = load_four(quartet, FOUR * (m + 2))
         own3 = load_four(quartet, FOUR * (m + 3))
         sum0 = sum1 = sum2 = sum3 = zero
-        for n in range(m, rows):
-            # Unsigned indices spare numba's test for negative ones.
-            h0 = plane[np.uint64(origin + n)]
-            h1 = plane[np.uint64(origin + width + n)]
-            h2 = plane[np.uint64(origin + 2 * width + n)]
-            h3 = plane[np.uint64(origin + 3 * width + n)]
-            other = load_four(quartet, FOUR * n)
-            sum0 += h0 * other
-            sum1 += h1 * other
-            sum2 += h2 * other
-            sum3 += h3 * other
-            store(product, FOUR * n, load_four(product, FOUR * n) + h0 * own0 + h1 * own1 + h2 * own2 + h3 * own3)
-        store(product, FOUR * m, load_four(product, FOUR * m) + sum0)
-        store(product, FOUR * (m + 1), load_four(product, FOUR * (m + 1)) + sum1)
-        store(product, FOUR * (m + 2), load_four(product, FOUR * (m + 2)) + sum2)
-        store(product, FOUR * (m + 3), load_four(product, FOUR * (m + 3)) + sum3)
+        for n in range(m, rows, _COLUMNS):
+            h0 = _load_entries(plane, origin + n)
+            h1 = _load_entries(plane, origin + width + n)
+            h2 = _load_entries(plane, origin + 2 * width + n)
+            h3 = _load_entries(plane, origin + 3 * width + n)
+            others = _load_rows(quartet, FOUR * n)
+            sum0 += h0 * others
+            sum1 += h1 * others
+            sum2 += h2 * others
+            sum3 += h3 * others
+            store(product, FOUR * n, _load_rows(product, FOUR * n) + h0 * own0 + h1 * own1 + h2 * own2 + h3 * own3)
+        store(product, FOUR * m, load_four(product, FOUR * m) + _sum_of_rows(sum0))
+        store(product, FOUR * (m + 1), load_four(product, FOUR * (m + 1)) + _sum_of_rows(sum1))
+        store(product, FOUR * (m + 2), load_four(product, FOUR * (m + 2)) + _sum_of_rows(sum2))
+        store(product, FOUR * (m + 3), load_four(product, FOUR * (m + 3)) + _sum_of_rows(sum3))
 
 
 @routine

@@ -17,7 +17,7 @@ import numpy as np
 from llvmlite import ir
 from llvmlite.ir import IRBuilder, Value
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.core.base import BaseContext
 from numba.core.types import Type
 from numba.core.typing import Context, Signature
@@ -39,6 +39,9 @@ from fitness.solvers.wire.lanes import (
 )
 
 Lanes = Any  # the compiled type has no Python counterpart
+
+_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+FITS_A_REGISTER = "+avx512f" in _FEATURES  # and otherwise `Lanes` take two or four
 
 # A double, as IEEE 754 lays it out.
 _WORD = ir.IntType(64)
@@ -64,6 +67,18 @@ def load(_: Context, array: Type, offset: Type) -> Definition:
 def load_four(_: Context, array: Type, offset: Type) -> Definition:
     """As `load`, for four doubles."""
     return FOUR_DOUBLES(array, types.intp), _emit_load
+
+
+@intrinsic
+def load_two(_: Context, array: Type, offset: Type) -> Definition:
+    """Two doubles, the first in the four lower lanes and the second in the four upper."""
+
+    def generate(context: BaseContext, builder: IRBuilder, signature: Signature, values: Sequence[Value]) -> Value:
+        two = ir.VectorType(ir.DoubleType(), 2)
+        loaded = builder.load(_address(context, builder, signature, values, two), typ=two, align=_ALIGNMENT)
+        return shuffle(builder, loaded, loaded, [2 * lane // WIDTH for lane in range(WIDTH)])
+
+    return DOUBLES(array, types.intp), generate
 
 
 @intrinsic
@@ -177,11 +192,22 @@ def total(_: Context, value: Type) -> Definition:
 
     def emit(builder: IRBuilder, x: Value) -> Value:
         while x.type.count > 1:
-            half = x.type.count // 2
-            x = builder.fadd(shuffle(builder, x, x, range(half)), shuffle(builder, x, x, range(half, 2 * half)))
+            x = _emit_sum_of_halves(builder, x)
         return builder.extract_element(x, LANE_NUMBER(0))
 
     return lanewise(emit, value, result=value.element)  # type: ignore[attr-defined]
+
+
+@intrinsic
+def sum_of_halves(_: Context, value: Type) -> Definition:
+    """The four lower lanes plus the four upper."""
+    return lanewise(_emit_sum_of_halves, value, result=FOUR_DOUBLES)
+
+
+@intrinsic
+def sqrt(_: Context, value: Type) -> Definition:
+    """√x. It comes sooner than by `rsqrt`, but keeps the divider busy for longer."""
+    return lanewise(lambda builder, x: _call_llvm(builder, "sqrt", x), value)
 
 
 @inner
@@ -205,7 +231,8 @@ def log(x: Lanes) -> Lanes:
     mantissa = _mantissa(x)
     s = (mantissa - math.sqrt(2.0)) / (mantissa + math.sqrt(2.0))
     t = s * s
-    series = 2 + t * (2 / 3 + t * (2 / 5 + t * (2 / 7 + t * (2 / 9 + t * (2 / 11)))))
+    t2 = t * t
+    series = (2 + t * (2 / 3)) + t2 * (2 / 5 + t * (2 / 7)) + t2 * t2 * (2 / 9 + t * (2 / 11))  # three terms at once
     return (_exponent(x) + 0.5) * math.log(2.0) + s * series
 
 
@@ -271,6 +298,11 @@ def _call_llvm(builder: IRBuilder, name: str, vector: Value) -> Value:
     full_name = f"llvm.{name}.v{vector.type.count}{vector.type.element.intrinsic_name}"
     signature = ir.FunctionType(vector.type, [vector.type])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), [vector])
+
+
+def _emit_sum_of_halves(builder: IRBuilder, x: Value) -> Value:
+    half = x.type.count // 2
+    return builder.fadd(shuffle(builder, x, x, range(half)), shuffle(builder, x, x, range(half, 2 * half)))
 
 
 def _emit_load(context: BaseContext, builder: IRBuilder, signature: Signature, values: Sequence[Value]) -> Value:
