@@ -9,6 +9,7 @@ from antennas import Source, WireModel, read_nec
 from antennas.mesh import CENTRE, RADIUS, VECTOR
 from fitness.solvers.constants import ETA_0, wavenumber
 from fitness.solvers.wire import ahead, factor, radiation, simd
+from fitness.solvers.wire.alignment import aligned_empty
 from fitness.solvers.wire.equations import Equations, Phases
 from fitness.solvers.wire.excitation import Excitation
 from fitness.solvers.wire.refinement import Refiner
@@ -116,6 +117,27 @@ def test_single_precision_is_refined_to_a_dense_solve(size, ports, parts):
     refiner = Refiner(packed(half), sides, parts)
     assert np.abs(refiner.solution(np.ones(1)) - expected).max() < 1e-11 * np.abs(expected).max()
     assert np.abs(refiner.admittance(np.ones(1)) - sides @ expected).max() < 1e-11 * np.abs(sides @ expected).max()
+
+
+def test_real_factors_need_three_rounds_for_a_pair_of_loops(monkeypatch, loops):
+    extensions = []
+    solve = Refiner.admittance
+
+    def counted(refiner, weights):
+        admittance = solve(refiner, weights)
+        extensions.append(int(refiner._spaces[0].used[0]))
+        return admittance
+
+    monkeypatch.setattr(Refiner, "admittance", counted)
+    fitness.simulate(read_nec(loops / "minkowski-unlike.nec"), 480e6, refine=1)
+    assert extensions == [3]
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_aligned_arrays_start_on_a_line_of_the_cache(dtype):
+    arrays = [aligned_empty((rows, 3), dtype) for rows in range(1, 20)]
+    assert [array.shape for array in arrays] == [(rows, 3) for rows in range(1, 20)]
+    assert all(array.ctypes.data % 64 == 0 and array.dtype == dtype and array.flags.writeable for array in arrays)
 
 
 @pytest.mark.parametrize("spoilt", ["by loss", "by a zero pivot", "by a tiny pivot", "beyond single precision"])

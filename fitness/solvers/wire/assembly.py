@@ -19,6 +19,7 @@ import numpy as np
 
 from antennas.jit import inner, routine
 from fitness.solvers.wire import simd
+from fitness.solvers.wire.alignment import aligned_doubles
 from fitness.solvers.wire.basis import Basis, character
 from fitness.solvers.wire.simd import WIDTH, load, load_joined, store, store_joined
 from fitness.solvers.wire.triangles import PARTS, row_origin, triangle_entries
@@ -83,8 +84,9 @@ def new_workspace(basis: Basis, stride: int, begin: int, stop: int) -> Workspace
                 if first_step != 2 or second_step != 2 or signs[block, n + 1] != signs[block, n]:
                     run_stop = n + 1
             functions[block, n, _RUN_STOP] = run_stop
-    row = np.empty((order, PARTS, END_PAIRS, stride))
-    folded = row.reshape(row.size) if order == 1 else np.empty(PARTS * END_PAIRS * stride)
+    flat_row = aligned_doubles(order * PARTS * END_PAIRS * stride)
+    row = flat_row.reshape(order, PARTS, END_PAIRS, stride)
+    folded = flat_row if order == 1 else aligned_doubles(PARTS * END_PAIRS * stride)
     cleared = np.empty(1, np.int64)
     cleared[0] = 0
     return Workspace(row, folded, cleared, functions, elements, begin, stop)

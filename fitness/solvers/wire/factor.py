@@ -20,11 +20,11 @@ from antennas.jit import helper, inner, kernel, plain_int
 from antennas.model import ModelError
 from fitness.solvers.memory import require_memory
 from fitness.solvers.wire import simd
+from fitness.solvers.wire.alignment import aligned_doubles
 from fitness.solvers.wire.simd import WIDTH, Lanes, load, store
 from fitness.solvers.wire.triangles import BYTES_PER_ENTRY, PARTS, Triangle, row_origin, triangle_entries, unpacked
 
 _GROWTH_LIMIT = 1e7  # of the square of an entry of U; real models stay far below it
-_BYTES_PER_DOUBLE = 8
 _UPPER, _LOWER = range(2)  # rows are worked in twos, which halves the loads
 _ROWS_AT_ONCE = 48
 _ENTRIES_IN_CACHE = 32_768
@@ -94,11 +94,10 @@ def _allocate(size: int, gaps: int) -> _Bordered:
     rows = size + gaps
     plane = simd.padded(rows)
     stride = 2 * plane + WIDTH  # never a power of two, which would thrash the cache
-    storage = np.empty((rows + 1) * stride + WIDTH)  # with a spare row, to pair with an odd last one
-    to_alignment = -(storage.ctypes.data // _BYTES_PER_DOUBLE) % WIDTH
+    entries = aligned_doubles((rows + 1) * stride)  # with a spare row, to pair with an odd last one
     inverse_pivots = np.empty(rows, np.complex128)
     multipliers = np.empty((rows, 2), np.complex128)
-    return _Bordered(storage[to_alignment:], size, rows, plane, stride, inverse_pivots, multipliers)
+    return _Bordered(entries, size, rows, plane, stride, inverse_pivots, multipliers)
 
 
 @inner

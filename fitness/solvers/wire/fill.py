@@ -21,6 +21,7 @@ import numpy as np
 
 from antennas.jit import inner, kernel, plain_int
 from fitness.solvers.constants import ETA_0
+from fitness.solvers.wire.alignment import aligned_doubles
 from fitness.solvers.wire.assembly import END_PAIRS, add_row, needs_row, new_workspace
 from fitness.solvers.wire.basis import Basis
 from fitness.solvers.wire.geometry import OBSERVER, OPERATION, SOURCE, Geometry
@@ -85,7 +86,7 @@ def fill(
     """
     order, _, stride = geometry.sources.shape
     work = new_workspace(basis, stride, begin, stop)
-    distances = np.empty((order, stride, DISTANCE_FIELDS))
+    distances = aligned_doubles(order * stride * DISTANCE_FIELDS)
     pair = plain_int(0)
     for i in range(stop):
         if not needs_row(work, i):

@@ -12,6 +12,7 @@ import numpy as np
 from antennas.jit import inner, routine
 from antennas.mesh import CENTRE, RADIUS, VECTOR, X, Y, Z
 from fitness.solvers.wire import simd
+from fitness.solvers.wire.alignment import aligned_doubles
 from fitness.solvers.wire.simd import WIDTH, load
 
 # A table's fields are CENTRE + axis and VECTOR + axis in metres, as in a mesh, and then the radius squared.
@@ -41,9 +42,11 @@ class Geometry(NamedTuple):
 @routine
 def element_table(elements: np.ndarray, maps: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """The table of a mesh's `chosen` (orbits,) elements. `maps[g, end]` is the image of `end` under operation `g`."""
-    table = np.empty((maps.shape[0], FIELDS, simd.padded(chosen.size)))
-    for g in range(maps.shape[0]):
-        for j in range(table.shape[2]):
+    order = maps.shape[0]
+    stride = simd.padded(chosen.size)
+    table = aligned_doubles(order * FIELDS * stride).reshape(order, FIELDS, stride)
+    for g in range(order):
+        for j in range(stride):
             element = chosen[min(j, chosen.size - 1)]
             first_end = maps[g, 2 * element]
             image = first_end // 2
@@ -73,9 +76,12 @@ def find_near_pairs(observers: np.ndarray, sources: np.ndarray, count: int) -> n
                 for column in range(_PAIR_COLUMNS):
                     larger[pair, column] = pairs[pair, column]
             pairs = larger
+        own = observers[IDENTITY]
+        centre = (own[CENTRE + X, i], own[CENTRE + Y, i], own[CENTRE + Z, i])
+        length_squared = own[VECTOR + X, i] ** 2 + own[VECTOR + Y, i] ** 2 + own[VECTOR + Z, i] ** 2
         for g in range(order):
             for first in range(i - i % WIDTH, stride, WIDTH):
-                bits = _near_bits(observers, i, sources, g, first)
+                bits = _near_bits(centre, length_squared, sources, g, first)
                 j = first
                 while bits:
                     # Always written, but kept only if it counts: a branch here would be mispredicted.
@@ -89,19 +95,14 @@ def find_near_pairs(observers: np.ndarray, sources: np.ndarray, count: int) -> n
 
 
 @inner
-def _near_bits(observers: np.ndarray, i: int, sources: np.ndarray, g: int, first: int) -> int:
-    """A bit for each of the eight sources from `sources[g, :, first]` on, set if it is near observer `i`."""
+def _near_bits(centre: tuple[float, ...], observer_squared: float, sources: np.ndarray, g: int, first: int) -> int:
+    """A bit for each of the eight sources from `sources[g, :, first]` on, set if it is near the observer."""
     stride = sources.shape[2]
     at = g * FIELDS * stride + first
-    observer_squared = (
-        observers[IDENTITY, VECTOR + X, i] ** 2
-        + observers[IDENTITY, VECTOR + Y, i] ** 2
-        + observers[IDENTITY, VECTOR + Z, i] ** 2
-    )
     distance_squared = simd.splat(0.0)
     source_squared = simd.splat(0.0)
     for axis in range(3):
-        offset = load(sources, at + (CENTRE + axis) * stride) - observers[IDENTITY, CENTRE + axis, i]
+        offset = load(sources, at + (CENTRE + axis) * stride) - centre[axis]
         vector = load(sources, at + (VECTOR + axis) * stride)
         distance_squared += offset * offset
         source_squared += vector * vector

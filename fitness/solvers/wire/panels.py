@@ -18,7 +18,8 @@ import numpy as np
 
 from antennas.jit import inner, kernel, plain_int
 from fitness.solvers.wire import simd
-from fitness.solvers.wire.simd import WIDTH, load, store
+from fitness.solvers.wire.alignment import aligned_empty
+from fitness.solvers.wire.simd import WIDTH, Lanes, load, store
 from fitness.solvers.wire.threads import Team, team_for
 from fitness.solvers.wire.triangles import Triangle, row_origin
 
@@ -49,9 +50,8 @@ class Layout(NamedTuple):
 def factor(triangle: Triangle, frequency: int, parts: int) -> Factors:
     """Of one block at the frequency with this number. A large one takes all cores."""
     count = -(-triangle.size // PANEL)
-    lines = np.empty(parts * PANEL * PANEL * (count * (count + 1) // 2) + PANEL, np.float32)
-    to_alignment = -(lines.ctypes.data // lines.itemsize) % PANEL
-    factors = Factors(lines[to_alignment:], np.empty(count * PANEL, np.complex64), parts)
+    lines = aligned_empty((parts * PANEL * PANEL * (count * (count + 1) // 2),), np.float32)
+    factors = Factors(lines, np.empty(count * PANEL, np.complex64), parts)
     with team_for(triangle.size) as team:
         if team.size == 1:
             eliminate(triangle, frequency, factors, _room_for_multipliers(factors), 0, count, 0, count)
@@ -108,18 +108,33 @@ def subtract(
     second = load(target, at + PANEL)
     third = load(target, at + 2 * PANEL)
     fourth = load(target, at + 3 * PANEL)
+    totals = (first, second, third, fourth)
+    if simd.FITS_A_REGISTER and stop - top >= PANEL:
+        # Four sums would leave the multipliers idle half of the time, so odd lines get four more.
+        zero = simd.zeros_like(first)
+        odd = (zero, zero, zero, zero)
+        while top + 1 < stop:
+            totals = _less(totals, load(lines, panel_at + top * PANEL), multipliers, by, top)
+            odd = _less(odd, load(lines, panel_at + (top + 1) * PANEL), multipliers, by, top + 1)
+            top += 2
+        totals = (totals[0] + odd[0], totals[1] + odd[1], totals[2] + odd[2], totals[3] + odd[3])
     for p in range(top, stop):
-        line = load(lines, panel_at + p * PANEL)
-        own = by.start + p * by.step
-        # Unsigned indices spare numba's test for negative ones.
-        first -= multipliers[np.uint64(own)] * line
-        second -= multipliers[np.uint64(own + by.a)] * line
-        third -= multipliers[np.uint64(own + by.b)] * line
-        fourth -= multipliers[np.uint64(own + by.a + by.b)] * line
-    store(target, at, first)
-    store(target, at + PANEL, second)
-    store(target, at + 2 * PANEL, third)
-    store(target, at + 3 * PANEL, fourth)
+        totals = _less(totals, load(lines, panel_at + p * PANEL), multipliers, by, p)
+    for n in range(LINES):
+        store(target, at + n * PANEL, totals[n])
+
+
+@inner
+def _less(totals: tuple[Lanes, ...], line: Lanes, multipliers: np.ndarray, by: Layout, p: int) -> tuple[Lanes, ...]:
+    """Four `totals`, each less its multiple of `line`, whose number is `p`."""
+    own = by.start + p * by.step
+    # Unsigned indices spare numba's test for negative ones.
+    return (
+        totals[0] - multipliers[np.uint64(own)] * line,
+        totals[1] - multipliers[np.uint64(own + by.a)] * line,
+        totals[2] - multipliers[np.uint64(own + by.b)] * line,
+        totals[3] - multipliers[np.uint64(own + by.a + by.b)] * line,
+    )
 
 
 @kernel

@@ -18,7 +18,7 @@ from fitness.solvers.wire.quartets import FOUR, largest, overlap
 from fitness.solvers.wire.simd import WIDTH
 from fitness.solvers.wire.subspace import Subspace, empty_subspace, extend, solve_within
 from fitness.solvers.wire.substitution import substitute
-from fitness.solvers.wire.triangles import PARTS, Triangle, row_origin
+from fitness.solvers.wire.triangles import IMAGINARY, PARTS, Triangle, row_origin
 
 _MOST_ROUNDS = 12  # at one frequency
 _MOST_ROUNDS_IN_A_BAND = 16  # at all its frequencies together; with more, each is as quickly solved by itself
@@ -50,8 +50,8 @@ class Refiner:
         self._count = len(sides)
         shape = (pairs, rows, FOUR)
         self._state = State(np.zeros(shape), np.empty(shape), np.empty(shape), np.empty((2 * pairs,) * 2, complex))
-        for number, side in enumerate(sides):
-            self._state.sides[number // 2, : triangle.size, 2 * (number % 2)] = side[: triangle.size]
+        for number in range(len(sides)):
+            self._state.sides[number // 2, : triangle.size, 2 * (number % 2)] = sides[number, : triangle.size]
         if frequencies == 1:  # the pairs take turns in one room
             self._spaces = [empty_subspace(rows, 1, _MOST_ROUNDS)] * pairs
         else:
@@ -145,11 +145,31 @@ def _refine(
             return True
         if space.used[0] == len(space.vectors):
             return False
+        if space.used[0] == 0 and factors.parts == 1:
+            _add_radiation(triangle, residual)
         rough = space.vectors[space.used[0]]
         substitute(factors, residual, rough)
         if is_small and _has_converged(sides, x, residual, rough, tolerance):
             return True
         extend(space, triangle)
+
+
+@inner
+def _add_radiation(triangle: Triangle, sides: np.ndarray) -> None:
+    """Give each real side an imaginary part: the column of the resistance in which that side is strongest.
+
+    Real factors would leave those two vectors of the first round empty. These usually save a round.
+    """
+    blocks, offset, size = triangle
+    resistance = blocks[len(blocks) // 2, IMAGINARY]
+    for real in range(0, FOUR, 2):
+        m = 0
+        for n in range(size):
+            if abs(sides[n, real]) > abs(sides[m, real]):
+                m = n
+        for n in range(size):
+            sides[n, real + 1] = resistance[offset + row_origin(min(m, n), size) + max(m, n)]
+        sides[m, real + 1] *= 2
 
 
 @inner

@@ -10,6 +10,7 @@ import numpy as np
 
 from antennas.jit import inner, routine
 from fitness.solvers.wire import simd
+from fitness.solvers.wire.alignment import aligned_empty
 from fitness.solvers.wire.quartets import FOUR, add_mixed, multiply, overlap
 from fitness.solvers.wire.simd import WIDTH, load, store
 from fitness.solvers.wire.triangles import IMAGINARY, PARTS, REAL, Triangle
@@ -28,8 +29,8 @@ class Subspace(NamedTuple):
 
 def empty_subspace(rows: int, frequencies: int, quartets: int) -> Subspace:
     """With room for that many `quartets`."""
-    vectors = np.empty((quartets, rows, FOUR))
-    images = np.empty((quartets, frequencies, PARTS, rows, FOUR))
+    vectors = aligned_empty((quartets, rows, FOUR))
+    images = aligned_empty((quartets, frequencies, PARTS, rows, FOUR))
     projected = np.empty((FOUR * quartets, FOUR * quartets, frequencies, PARTS))
     return Subspace(np.zeros(1, np.int64), vectors, images, projected)
 

@@ -20,7 +20,7 @@ from fitness.solvers.wire.quadrature import GAUSS_OFFSET
 from fitness.solvers.wire.simd import WIDTH, Lanes, load, load_joined, store, store_joined
 from fitness.solvers.wire.triangles import IMAGINARY, PARTS, REAL
 
-# For every eight sources, `distances` (group order, stride, DISTANCE_FIELDS) holds these vectors at these offsets.
+# For every eight sources, `distances` (group order × stride × DISTANCE_FIELDS,) holds these vectors at these offsets.
 _SQUARED = 0  # four: R², in m²
 _TWICE_INVERSE = 4 * WIDTH  # four: 2/R, in 1/m
 _DOT = 8 * WIDTH  # u·v, in m²
@@ -66,9 +66,12 @@ def measure_row(observers: np.ndarray, i: int, sources: np.ndarray, distances: n
             target = (g * stride + j) * DISTANCE_FIELDS
             store(distances, target + _DOT, dot)
             store_joined(distances, target + _SQUARED, WIDTH, squared)
-            store_joined(distances, target + _TWICE_INVERSE, WIDTH, simd.twice_rsqrt(squared))
             r00, r01, r10, r11 = simd.split(squared)
             furthest = simd.maximum(furthest, simd.maximum(simd.maximum(r00, r01), simd.maximum(r10, r11)))
+        for j in range(i & -WIDTH, stride, WIDTH):
+            target = (g * stride + j) * DISTANCE_FIELDS
+            twice_inverse = simd.twice_rsqrt(load_joined(distances, target + _SQUARED, WIDTH))
+            store_joined(distances, target + _TWICE_INVERSE, WIDTH, twice_inverse)
     return furthest
 
 
