@@ -1,6 +1,6 @@
 """`auto` beside restarted CMA-ES on COCO's bbob suite: the share of its targets reached at 10-D in 10,000 evaluations.
 
-    python -m benchmarks.bbob [--instances 5]
+    python -m benchmarks.bbob [--instances 15]
 
 It needs `pip install coco-experiment`.
 """
@@ -64,7 +64,7 @@ def bbob(instances: int, workers: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--instances", type=int, default=5)
+    parser.add_argument("--instances", type=int, default=15)
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     bbob(options.instances, options.workers)
