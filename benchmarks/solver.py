@@ -122,15 +122,22 @@ class Timing(NamedTuple):
     first_columns: list[list[list[float]]]  # of S at each frequency, as [re, im]
 
 
+def _peak_megabytes(of_children: bool) -> float:
+    """`getrusage` starts a process at the size of its parent, so a child's figure is an upper bound."""
+    if of_children:
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) / 1024
+
+
 def measure(name: str, workload: str, count: int) -> Timing:
     model = read_nec(LOOPS / f"{workload}.nec")
     solve = _solver(name)
     frequencies_hz = _frequencies_hz(model, count)
     solve(model, frequencies_hz if name in OURS else frequencies_hz[:1])  # loads what it needs
     seconds, s = mean_time(lambda: solve(model, frequencies_hz), 0.7)
-    who = resource.RUSAGE_CHILDREN if name.startswith("nec2c") else resource.RUSAGE_SELF
     columns = np.stack([s[:, :, 0].real, s[:, :, 0].imag], axis=-1)
-    return Timing(seconds, resource.getrusage(who).ru_maxrss / 1024, columns.tolist())
+    return Timing(seconds, _peak_megabytes(of_children=name.startswith("nec2c")), columns.tolist())
 
 
 def _largest_error(timing: Timing, frequencies_hz: np.ndarray, references: dict[float, np.ndarray]) -> float:
