@@ -86,9 +86,10 @@ def search(pythons: dict[str, str]) -> None:
             write_nec(search_wires.wire_model(assembly), Path(folder, f"{number}.nec"))
         for name, python in pythons.items():
             command = [python, "-m", "benchmarks.run", "peer", "--folder", folder, "--peer", name]
-            output = subprocess.run(
-                command, cwd=ROOT, env={**os.environ, **ONE_THREAD}, check=True, capture_output=True
-            )
+            output = subprocess.run(command, cwd=ROOT, env={**os.environ, **ONE_THREAD}, capture_output=True, text=True)
+            if output.returncode:  # NEC++ may take the short wires of a bend to cross
+                print(f"{name} fails: {output.stderr.splitlines()[-1]}")
+                continue
             theirs = 5000 * float(output.stdout)
             print(f"scored by {name}: {theirs:.0f} s, {theirs / ours:.1f}× as long")
 
