@@ -18,7 +18,6 @@ from antennas.jit import inner, routine
 from antennas.mesh import CENTRE, JOIN_FRACTION, VECTOR, Mesh, X, Y, Z
 
 _NONE = -1
-_CHARACTERS = np.array([[(-1.0) ** (block & g).bit_count() for g in range(8)] for block in range(8)])
 
 
 class Orbits(NamedTuple):
@@ -42,6 +41,15 @@ class Basis(NamedTuple):
     halves: np.ndarray  # (blocks, chosen ends, 2); a block uses the first `sizes[block]` rows
     signs: np.ndarray  # (blocks, chosen ends): ±1, or 0 where the ground or an image is the other half
     sizes: np.ndarray  # (blocks,): the number of functions, or 0 for a block that is left out
+
+
+def characters(order: int) -> np.ndarray:
+    """The sign of each operation in each symmetry block, with shape (blocks, operations)."""
+    numbers = np.arange(order)
+    return 1.0 - 2.0 * (np.bitwise_count(numbers[:, None] & numbers) % 2)
+
+
+_CHARACTERS = characters(8)  # of the largest group, which holds those of the others
 
 
 @inner

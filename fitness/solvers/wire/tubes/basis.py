@@ -16,9 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
+from fitness.solvers.wire.basis import characters
 from fitness.solvers.wire.tubes import shapes
 from fitness.solvers.wire.tubes.mesh import CENTRE, TubeMesh, U
-from fitness.solvers.wire.tubes.symmetry import Operation, characters
+from fitness.solvers.wire.tubes.symmetry import Operation
 
 _ZERO = 1e-6
 Function = dict[int, float]  # the weight of each shape, numbered over all the chosen elements

@@ -61,9 +61,3 @@ def free_group(found: dict[int, Operation]) -> list[Operation]:
         if moving.issuperset(products):
             masks += products
     return [found[mask] for mask in masks]
-
-
-def characters(order: int) -> np.ndarray:
-    """The sign of each operation in each symmetry block, with shape (blocks, operations)."""
-    numbers = np.arange(order)
-    return 1.0 - 2.0 * (np.bitwise_count(numbers[:, None] & numbers) % 2)
