@@ -106,6 +106,10 @@ class LocalModel:
             self._forget_curvature()
             return np.sqrt(self.curvature)
 
+    def save(self) -> LocalModelState:
+        held = self.held.astype(np.int64)
+        return LocalModelState(slopes=self.slopes, held=held, curvature=self.curvature, multipliers=self.multipliers)
+
     def load(self, state: LocalModelState) -> None:
         n = len(self.held)
         self.slopes = shaped(state.slopes, None, n)

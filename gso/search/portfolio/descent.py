@@ -165,13 +165,10 @@ class Descent(Method):
 
     def save(self) -> DescentState:
         return DescentState(
+            **dict(self.model.save()),
             phase=self.phase,
             here=self.here.save(),
             found=self.found.save(),
-            slopes=self.model.slopes,
-            held=self.model.held.astype(np.int64),
-            curvature=self.model.curvature,
-            multipliers=self.model.multipliers,
             share=self.share,
             margins=self.margins,
         )

@@ -132,11 +132,8 @@ class PenaltyDescent:
 
     def save(self) -> PenaltyDescentState:
         return PenaltyDescentState(
+            **dict(self.model.save()),
             here=self.here.save(),
-            slopes=self.model.slopes,
-            held=self.model.held.astype(np.int64),
-            curvature=self.model.curvature,
-            multipliers=self.model.multipliers,
             is_probing=self.is_probing,
             step=self.step,
             penalties=self.penalties,
