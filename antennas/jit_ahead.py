@@ -46,6 +46,7 @@ def end_with_the_job() -> None:
 
 
 def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
+    """How many this process may use."""
+    if hasattr(os, "sched_getaffinity"):  # macOS and Windows have none
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

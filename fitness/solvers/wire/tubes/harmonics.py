@@ -60,11 +60,12 @@ def _neighbours(centres_m: np.ndarray, vectors_m: np.ndarray, radii_m: np.ndarra
     lengths_m = np.linalg.norm(vectors_m, axis=1)
     directions = vectors_m / lengths_m[:, None]
     offsets_m = [own[rows, None] - own for own in centres_m.T.copy()]  # by axis
-    along_m = np.clip(_dot(offsets_m, directions.T.copy()), -lengths_m / 2, lengths_m / 2)
-    for offset_m, direction in zip(offsets_m, directions.T.copy(), strict=True):
+    by_axis = directions.T.copy()
+    along_m = np.clip(_dot(offsets_m, by_axis), -lengths_m / 2, lengths_m / 2)
+    for offset_m, direction in zip(offsets_m, by_axis, strict=True):
         offset_m -= along_m * direction  # from the nearest point of each element
     squared = _dot(offsets_m, offsets_m)
-    across_squared = np.maximum(squared - _dot(offsets_m, directions.T[:, rows, None]) ** 2, 0)
+    across_squared = np.maximum(squared - _dot(offsets_m, by_axis[:, rows, None]) ** 2, 0)
 
     touching_m = radii_m[rows, None] + radii_m
     field_across = radii_m[rows, None] * np.sqrt(across_squared) / np.maximum(squared, touching_m**2)

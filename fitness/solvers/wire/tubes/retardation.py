@@ -83,8 +83,9 @@ def retardation(
         along = np.einsum("ex,pxd->epd", turned_m, dipoles.star_currents, order="C")
         stars = Stars(dipoles.star_charges, along, turned_m)
         add_across(values, k, static, stars, signs, currents.across, charges.across)
-        real, imaginary = values[:, ends:, ends : len(points_m)]
-        _add_among_stars(real + 1j * imaginary, k, flips, dipoles, signs, currents.of_dipoles, charges.of_dipoles)
+        of_stars = slice(ends, len(points_m))  # the stars' points follow those on the axes, and then comes padding
+        among_stars = values[0, of_stars, of_stars] + 1j * values[1, of_stars, of_stars]
+        _add_among_stars(among_stars, k, flips, dipoles, signs, currents.of_dipoles, charges.of_dipoles)
     return [
         Retardation(Coupling(*(part[n] for part in currents)), Coupling(*(part[n] for part in charges)))
         for n in range(len(blocks))
