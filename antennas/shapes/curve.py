@@ -19,11 +19,11 @@ from antennas.clearance import least_gap_m
 from antennas.model import ModelError
 from antennas.outline import Outline
 from antennas.shapes.family import Dimension, Family
+from antennas.shapes.frames import framed_arms, framed_loop
 
 Form = Literal["loop", "dipole", "monopole"]
 
 _LONGEST_LEAD = 0.6  # of the way from the feed to the tip
-_STRAIGHT = 1e-9  # the sine of a turn that is none
 
 
 @dataclass
@@ -87,22 +87,13 @@ class Curve(Family):
         return least_gap_m(self.outline(self._in_widest_frame(own)), self.limits.radius_m)
 
     def outline(self, values: np.ndarray) -> Outline:
-        width_m, height_m = values[:2]
+        width_m, height_m = map(float, values[:2])
         own = self.own_of(values)
         if self.form == "loop":
-            return Outline.through(stretched(in_unit_square(self.loop(own)) - (0.5 + 0.5j), width_m, height_m))
-        lead_m = values[2]
-        if self.form == "monopole":
-            arm = self._arm_after(lead_m, own, height_m, width_m)
-            upright = 1j * (arm - 1j * arm[0].imag).conj()
-            return Outline.along(_without_straight_corners(np.append(0, upright)))
-        right = self._arm_after(lead_m, own, width_m / 2, height_m) - 0.5j * height_m
-        corners = _without_straight_corners(np.concatenate([-right[::-1].conj(), right]))
-        return Outline.along(corners, feed=len(corners) // 2 - 1)
-
-    def _arm_after(self, lead_m: float, own: np.ndarray, reach_m: float, across_m: float) -> np.ndarray:
-        """It ends at `reach_m`. A lead that is too long squeezes it until it breaks the least gap."""
-        return stretched(self.arm(own) - 1, max(reach_m - lead_m, self.limits.radius_m), across_m) + reach_m
+            return Outline.through(framed_loop(np.ascontiguousarray(self.loop(own), complex), width_m, height_m))
+        arm = np.ascontiguousarray(self.arm(own), complex)
+        corners = framed_arms(arm, width_m, height_m, float(values[2]), self.limits.radius_m, self.limits.grounded)
+        return Outline.along(corners, feed=0 if self.limits.grounded else len(corners) // 2 - 1)
 
     def _in_widest_frame(self, own: np.ndarray) -> np.ndarray:
         width, height, *lead = self._frame
@@ -111,20 +102,3 @@ class Curve(Family):
 
 class FormError(ModelError):
     """The family cannot take the form that is asked of it."""
-
-
-def stretched(corners: np.ndarray, along_x: float, along_y: float) -> np.ndarray:
-    return along_x * corners.real + 1j * along_y * corners.imag
-
-
-def in_unit_square(corners: np.ndarray) -> np.ndarray:
-    """Moved and stretched to fill it."""
-    moved = corners - complex(corners.real.min(), corners.imag.min())
-    return stretched(moved, 1 / moved.real.max(), 1 / max(moved.imag.max(), _STRAIGHT))
-
-
-def _without_straight_corners(corners: np.ndarray) -> np.ndarray:
-    steps = np.diff(corners)
-    turns = steps[1:] * steps[:-1].conj()
-    is_straight = (np.abs(turns.imag) <= _STRAIGHT * np.abs(turns)) & (turns.real > 0)
-    return corners[~np.concatenate([[False], is_straight, [False]])]

@@ -15,9 +15,12 @@ from typing import Literal
 
 import numpy as np
 
-from antennas.shapes.curve import Curve, in_unit_square
+from antennas.shapes.curve import Curve
 from antennas.shapes.family import Dimension, whole_number
-from antennas.shapes.polygons import edges_of, regular_polygon
+from antennas.shapes.fractal_folding import Plan, arm_corners, folded, loop_corners
+from antennas.shapes.giving_way import SHARPEST_TURN
+from antennas.shapes.polygons import regular_polygon
+from antennas.shapes.split import SPLIT
 
 _PLAY = 0.22  # of the edge: how far along it a vertex may be from its even place
 _ALONG = (0.04, 0.48)
@@ -28,6 +31,7 @@ _PLAIN_STRETCHES = (0.4, 0.7, 1.0)  # the least leaves most room to the sides, b
 _PLAIN_SLOPES_DEG = (5, 15, 30, 45, 60, 75, 90, -15, -30, -45, -60)
 _PLAIN_HEADINGS = {2: (1,), 4: (0, 1), 6: (0, 1, 0.5), 8: (0, 1, 0, -1)}  # of the first half's edges, in slopes
 _MOST_EDGES = 1500
+_SHARPEST_TURN_OF_A_TRIANGLE = np.radians(130)  # one that fills a square turns by 127° at its tip
 
 
 @dataclass
@@ -42,10 +46,18 @@ class Fractal(Curve):
         super().__post_init__()
         self._plainest: dict[int, np.ndarray] = {}  # by order
         self._unlike_sides = self.sides // 2 + 1 if self.form == "loop" else 0
+        limits = self.limits
+        polygon = regular_polygon(self.sides) if self.form == "loop" else np.zeros(0, complex)
+        sharpest_turn = _SHARPEST_TURN_OF_A_TRIANGLE if len(polygon) == 3 else SHARPEST_TURN
+        self._plan = Plan(
+            polygon, self.vertices, limits.grounded, float(limits.radius_m), limits.pitch_m, sharpest_turn
+        )
+        self._folding_order = self._in_folding_order()
 
     def own_dimensions(self) -> list[Dimension]:
         first_edges = self.sides if self.form == "loop" else 2
         highest = max(order for order in (1, 2, 3) if first_edges * (self.vertices + 1) ** order <= _MOST_EDGES)
+        # The turns serve only runs that began before fractals were folded, whose scores depend on them.
         dimensions = [Dimension("order", 1, highest, whole=True, usual=2)]
         for vertex in range(1, self.vertices // 2 + 1):
             even = vertex / (self.vertices + 1)
@@ -62,18 +74,25 @@ class Fractal(Curve):
         return [*dimensions, Dimension("detail", *_DETAIL, turn=self._unlike_sides + 1)]
 
     def loop(self, own: np.ndarray) -> np.ndarray:
-        polygon = regular_polygon(self.sides)
-        scales = own[1 + self.vertices : -1]
-        curve, first_level = (corners[:-1] for corners in self._curves(own))
-        depths = np.outer(scales, first_level.imag) + own[-1] * (curve - first_level).imag
-        sides = np.arange(self.sides)
-        on_sides = curve.real + 1j * depths[np.minimum(sides, self.sides - sides)]
-        corners = polygon[:, None] + edges_of(polygon)[:, None] * on_sides
-        return np.roll(corners.ravel(), -(len(curve) // 2))
+        return loop_corners(self._plan, np.ascontiguousarray(own, float))
 
     def arm(self, own: np.ndarray) -> np.ndarray:
-        curve, _ = self._curves(own)
-        return in_unit_square(curve)
+        return arm_corners(self._plan, np.ascontiguousarray(own, float))
+
+    def folded_towards(self, values: np.ndarray, plainest: np.ndarray) -> np.ndarray:
+        """Return `values` if they keep the least gap, or else as near to them as `plainest` can be folded."""
+        return folded(self._plan, np.array(values, float), plainest, self._folding_order)
+
+    def leanings(self) -> dict[str, bool]:
+        """Return the dimensions to try mostly near one end of their range, and whether that is the high end.
+
+        Small and flat shapes have resonances too, with too little resistance to be matched, and a swarm that finds one
+        first stays there.
+        """
+        leanings = {"width": True, "height": True, "lead": False, SPLIT.name: False}
+        if self.form == "loop":
+            leanings[f"vertex_{self.vertices // 2}_depth"] = True
+        return leanings
 
     def idle(self, values: np.ndarray) -> list[str]:
         return ["detail"] if self.own_of(values)[0] == 1 else []
@@ -96,16 +115,15 @@ class Fractal(Curve):
         stretches = [stretch] * (self._unlike_sides + 1) if self.form == "loop" else []
         return np.array([order, *np.column_stack([vertices.real, vertices.imag]).ravel(), *stretches])
 
-    def _curves(self, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The curve's corners from 0 to 1, and the point of its first level from which each of them has grown."""
-        half = own[1 : self.vertices + 1 : 2] + 1j * own[2 : self.vertices + 1 : 2]
-        generator = np.concatenate([[0], half, 1 - half[::-1].conj()])
-        curve = first_level = np.append(generator, 1)
-        for _ in range(int(own[0]) - 1):
-            curve = _replaced(curve, generator)
-            first_level = _replaced(first_level, generator.real)
-        return curve, first_level
+    def _in_folding_order(self) -> np.ndarray:
+        """Return the dimensions' indices, in the order in which they get the room.
 
-
-def _replaced(corners: np.ndarray, generator: np.ndarray) -> np.ndarray:
-    return np.append((corners[:-1, None] + np.diff(corners)[:, None] * generator).ravel(), corners[-1])
+        Depth comes first, or the other dimensions would spend the room on a shape that is still flat. The frame comes
+        last, so that a crowded design is made no smaller.
+        """
+        vertices = range(self.vertices // 2, 0, -1)
+        names = [f"vertex_{vertex}_{place}" for place in ("depth", "along") for vertex in vertices]
+        names += ["detail", *(f"side_{side}_scale" for side in range(1, self._unlike_sides + 1))]
+        names += ["lead", "width", "height"]
+        present = [dimension.name for dimension in self.dimensions()]
+        return np.array([present.index(name) for name in names if name in present])

@@ -12,8 +12,8 @@ from antennas.jit import kernel
 from antennas.outline import Outline
 from antennas.shapes.family import Family
 
-_SHARPEST_TURN = math.radians(120)  # beyond this, the wires on either side of a corner run into each other
-_AIMED_ROOM = 2e-3  # of the pitch, so that the values can be rounded and still be clear
+SHARPEST_TURN = math.radians(120)  # beyond this, the wires on either side of a corner run into each other
+AIMED_ROOM = 2e-3  # of the pitch, so that the values can be rounded and still be clear
 _CLOSE_ENOUGH = 2e-4  # of the way
 
 
@@ -45,7 +45,7 @@ def _as_far_as_is_clear(family: Family, start: np.ndarray, end: np.ndarray) -> n
         return end
     if room(0.0) <= 0:
         return start
-    aimed = min(_AIMED_ROOM, room(0.0) / 2)  # an earlier turn may have left no more than that elsewhere
+    aimed = min(AIMED_ROOM, room(0.0) / 2)  # an earlier turn may have left no more than that elsewhere
     brentq(lambda share: room(share) - aimed, 0, 1, xtol=_CLOSE_ENOUGH, maxiter=40, disp=False)
     return start + max(share for share in rooms if rooms[share] >= 0) * (end - start)
 
@@ -58,7 +58,7 @@ def _room(family: Family, outline: Outline) -> float:
     nearest_m = _least_distance(outline.points)
     if limits.grounded:
         nearest_m = min(nearest_m, outline.points[1:, 1].min() + limits.radius_m)
-    return max(min(nearest_m / limits.pitch_m - 1, _SHARPEST_TURN - bends.turns(outline.points).max()), -1.0)
+    return max(min(nearest_m / limits.pitch_m - 1, SHARPEST_TURN - bends.turns(outline.points).max()), -1.0)
 
 
 @kernel

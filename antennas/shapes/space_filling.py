@@ -6,8 +6,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from antennas.shapes.curve import Curve, in_unit_square
+from antennas.shapes.curve import Curve
 from antennas.shapes.family import Dimension
+from antennas.shapes.frames import in_unit_square
 
 _ROUNDING = 9  # decimals
 

@@ -65,7 +65,7 @@ class ReportSection(Protocol):
 
 
 class EarlierModel(NamedTuple):
-    """A problem that scores as an earlier version did, and what to tell the user about that."""
+    """A problem that scores as an earlier version did, and what to tell the user about that, if anything."""
 
     problem: "Problem"
     warning: str

@@ -65,7 +65,8 @@ def _with_model(run: RunFile, model: str, path: Path) -> RunFile:
         earlier = [problem.with_model(model) for problem in run.points]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return replace(run, points=[each.problem for each in earlier], warnings=(earlier[0].warning,))
+    warnings = (earlier[0].warning,) if earlier[0].warning else ()
+    return replace(run, points=[each.problem for each in earlier], warnings=warnings)
 
 
 def _load(recovered: Recovered, path: Path, state: Checkpoint) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from gso.io.errors import InputError
 
 MAX_PARAMETERS = 2000
+_LEAN = 3
 _EXACT_INTEGERS = 2**52  # a float holds every whole number up to this, with a bit to spare
 
 
@@ -41,6 +42,21 @@ class Real:
         if not allowed:
             name = self.name or "a parameter"
             raise InputError(f"{name} has bounds ({self.low}, {self.high}): they must be {demand}")
+
+
+@dataclass(frozen=True)
+class Leaning(Real):
+    """A real parameter whose best value is mostly near one bound. Half its axis covers the nearest eighth."""
+
+    to_high: bool = True
+
+    def shares(self, genes: np.ndarray) -> np.ndarray:
+        """Return how far from `low` to `high` the values at these genes lie."""
+        return 1 - (1 - genes) ** _LEAN if self.to_high else genes**_LEAN
+
+    def gene(self, share: float) -> float:
+        """Invert `shares`."""
+        return 1 - (1 - share) ** (1 / _LEAN) if self.to_high else share ** (1 / _LEAN)
 
 
 @dataclass(frozen=True)
@@ -115,7 +131,7 @@ class Space:
         for axis, parameter in enumerate(self.parameters):
             if not isinstance(parameter, Real):
                 self.cells[axis] = 1 / (self._span[axis] + 1)
-            if not isinstance(parameter, Real) or parameter.log:
+            if not isinstance(parameter, Real) or parameter.log or isinstance(parameter, Leaning):
                 self._nonlinear_axes.append(axis)
         self._has_choices = any(isinstance(parameter, Categorical) for parameter in self.parameters)
 
@@ -131,11 +147,14 @@ class Space:
         return values
 
     def _decode_axis(self, axis: int, genes: np.ndarray, values: np.ndarray) -> None:
-        """Fill `values` (designs,) for a logarithmic or discrete parameter, from its `genes` between 0 and 1."""
+        """Fill `values` (designs,) for a leaning, logarithmic or discrete parameter, from its `genes` between 0 and 1."""
         parameter = self.parameters[axis]
         low = self._low[axis]
+        high = self._high[axis]
+        if isinstance(parameter, Leaning):
+            values[:] = np.clip(low + self._span[axis] * parameter.shares(genes), low, high)
+            return
         if isinstance(parameter, Real):
-            high = self._high[axis]
             values[:] = np.clip(low * (high / low) ** genes, low, high)
             return
         last_cell = self._span[axis]
@@ -178,7 +197,8 @@ def _gene(parameter: Parameter, value: Any) -> float:
         return 0.5
     if parameter.log:
         return math.log(value / parameter.low) / math.log(parameter.high / parameter.low)
-    return (value - parameter.low) / (parameter.high - parameter.low)
+    share = (value - parameter.low) / (parameter.high - parameter.low)
+    return parameter.gene(share) if isinstance(parameter, Leaning) else share
 
 
 def _parameter(entry: Any, axis: int) -> Parameter:

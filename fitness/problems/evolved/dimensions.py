@@ -9,7 +9,7 @@ from antennas.shapes.family import Dimension
 from gso.io.errors import InputError, suggestion
 from gso.io.settings import KeyProblem
 from gso.io.units import format_quantity, parse_quantity
-from gso.search.space import Integer, Parameter, Real
+from gso.search.space import Integer, Leaning, Parameter, Real
 
 NEAR_ENOUGH_M = 1e-8  # of a length that is asked for
 _MOST_PASSES = 30
@@ -34,9 +34,11 @@ class Rule(NamedTuple):
     def name(self) -> str:
         return self.dimension.name + ("_m" if self.as_length or self.dimension.unit else "")
 
-    def parameter(self, prefix: str) -> Parameter:
+    def parameter(self, prefix: str, leans_to_high: bool | None = None) -> Parameter:
         if self.dimension.whole:
             return Integer(int(self.low), int(self.high), name=prefix + self.name)
+        if leans_to_high is not None:
+            return Leaning(self.low, self.high, name=prefix + self.name, to_high=leans_to_high)
         return Real(self.low, self.high, name=prefix + self.name)
 
 

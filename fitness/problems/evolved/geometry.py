@@ -56,9 +56,10 @@ class Geometry:
         dimension_count: How many of the parameters are not the parts'.
     """
 
-    def __init__(self, settings: EvolvedSettings, parts: Parts) -> None:
+    def __init__(self, settings: EvolvedSettings, parts: Parts, folds_fractals: bool = True) -> None:
         self._conductor = conductor = settings.conductor
-        self.shapes = [Shape(name, table, settings.limits(table)) for name, table in settings.shapes.items()]
+        tables = settings.shapes.items()
+        self.shapes = [Shape(name, table, settings.limits(table), folds_fractals) for name, table in tables]
         for shape in self.shapes:
             if parts.in_loop and shape.sample.opposite == shape.sample.feed:
                 raise KeyProblem("parts.place", "only a closed loop has a place for a part opposite the feed")

@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from antennas.model import ModelError
+from antennas.shapes.fractal import Fractal
 from fitness.problems.evolved import solvers
 from fitness.problems.evolved.scoring import Evaluation
 from fitness.problems.evolved.settings import EvolvedSettings
@@ -18,22 +19,27 @@ from gso.io.settings import KeyProblem
 from gso.io.tomlfile import Tables
 from gso.runs.goals import parse_stage
 from gso.runs.preview import Preview
-from gso.runs.problem import Exported, ReportSection, Winner
+from gso.runs.problem import EarlierModel, Exported, ReportSection, Winner
 from gso.search.ranking import BUILDABLE, Goal, Stage
 
 _NOT_ELECTRICAL = {"shortfall_m", "size_m", "wire_length_m", "sar_w_per_kg", "build_chances"}
+# The names of the search's models. They differ only in how a fractal is sampled, and in what becomes of a crowded one.
+_CLOSE_WIRE = "close-wire"
+_FOLDED_FRACTALS = "close-wire, folded fractals"
 
 
 class EvolvedProblem(WireProblem):
     """The steps after the search import what they need when they run: plotting and Touchstone are slow to load."""
 
     metrics: list[str]
-    model = "close-wire"
+    model = _CLOSE_WIRE
     details_file: ClassVar[str]  # the record that its reports and exports are made from
 
     def __init__(self, settings: EvolvedSettings) -> None:
         self.system = AntennaSystem(settings)
         self._searched = self.system
+        if any(isinstance(shape.family, Fractal) for shape in self.system.geometry.shapes):
+            self.model = _FOLDED_FRACTALS
         self.parameters = self.system.geometry.parameters
         self.metrics = [key for key in self.system.offer.readings if key != BUILDABLE.metric]
         self._prepare(settings.goal.resolve(self.metric_names, [BUILDABLE]), solvers.for_search(settings))
@@ -51,6 +57,16 @@ class EvolvedProblem(WireProblem):
         other = copy.copy(self)
         other._prepare(goal, self.responses.solvers)
         return other
+
+    def with_model(self, model: str) -> EarlierModel:
+        if model != _CLOSE_WIRE:
+            return super().with_model(model)
+        other = copy.copy(self)
+        other.model = model
+        other.system = other._searched = AntennaSystem(self.system.settings, folds_fractals=False)
+        other.parameters = other.system.geometry.parameters
+        other._prepare(self.goal, self.responses.solvers)
+        return EarlierModel(other, warning="")
 
     def verified(self) -> Self:
         other = copy.copy(self)

@@ -14,6 +14,7 @@ from antennas.shapes.coil import Coil
 from antennas.shapes.curve import FormError
 from antennas.shapes.family import Dimension, Family
 from antennas.shapes.feeds import FEEDERS, on_ground
+from antennas.shapes.fractal import Fractal
 from antennas.shapes.giving_way import cleared
 from antennas.shapes.split import SPLIT, split_open
 from fitness.problems.evolved.dimensions import read_rules, with_shares
@@ -21,7 +22,7 @@ from fitness.problems.shapes import ShapeTable
 from gso.io.settings import KeyProblem
 from gso.io.units import format_quantity
 from gso.io.usercode import located
-from gso.search.space import Parameter, Space
+from gso.search.space import Space
 
 _FEEDER_SAMPLES = 300
 
@@ -34,16 +35,20 @@ class Drawn(NamedTuple):
 
 
 class Shape:
-    """A family within its limits, with its feeder and its split. Their dimensions follow each other in that order."""
+    """A family within its limits, with its feeder and its split. Their dimensions follow each other in that order.
 
-    def __init__(self, table_name: str, table: ShapeTable, limits: Limits) -> None:
-        self._arguments = (table_name, table, limits)
+    Without `folds_fractals`, a fractal is searched as any other family is. Some stored runs began in that way.
+    """
+
+    def __init__(self, table_name: str, table: ShapeTable, limits: Limits, folds_fractals: bool = True) -> None:
+        self._arguments = (table_name, table, limits, folds_fractals)
         self.table_name = table_name
         self.limits = limits
         self.prefix = "" if table_name == "shape" else f"{table_name}_"
         self._split = table.split
         self._feeder = FEEDERS[table.feed](limits) if table.feed in FEEDERS else None
         self.family = _build_family(table_name, table, limits)
+        self._folds = folds_fractals
         own, self.sample, own_lengths = _tried(self.family, f"{table_name}.family")
         self._own = len(own)
         if self._split and not self.sample.closed:
@@ -63,7 +68,9 @@ class Shape:
         self._lows = np.array([rule.low for rule in self.rules], float)
         self._highs = np.array([rule.high for rule in self.rules], float)
         self._searched = np.flatnonzero(self._lows < self._highs)
-        self.parameters: list[Parameter] = [self.rules[number].parameter(self.prefix) for number in self._searched]
+        leanings = self.family.leanings() if isinstance(self.family, Fractal) and self._folds else {}
+        searched = [self.rules[number] for number in self._searched]
+        self.parameters = [rule.parameter(self.prefix, leanings.get(rule.dimension.name)) for rule in searched]
         in_its_ranges = all(rule.as_length or rule.low >= rule.dimension.low for rule in self.rules)
         self.clear_by_construction = self.family.clear_by_construction and in_its_ranges and not self._feeder
         self._latest: tuple[bytes, Drawn] | None = None
@@ -131,15 +138,7 @@ class Shape:
     def _draw(self, given: np.ndarray) -> Drawn:
         own = slice(self._own)
         values, misses_m = with_shares(self.rules[own], given[own], self.family.lengths_m)
-        plainest = self.family.plainest(values)
-        if plainest is None:
-            outline = self.family.outline(values)
-        else:
-            stays = [rule.as_length for rule in self.rules[own]]
-            plainest = np.where(stays, values, np.clip(plainest, self._lows[own], self._highs[own]))
-            values, outline = cleared(
-                self.family, values, plainest, np.array([rule.dimension.turn for rule in self.rules[own]])
-            )
+        values, outline = self._cleared(values)
         if self.limits.grounded:
             outline = on_ground(outline, self.limits.feed_gap_m)
         if len(given) == self._own:
@@ -150,6 +149,20 @@ class Shape:
         )
         outline, lengths_m = finished(added)
         return Drawn(outline, np.concatenate([values, added]), lengths_m, misses_m | more_misses_m)
+
+    def _cleared(self, values: np.ndarray) -> tuple[np.ndarray, Outline]:
+        """Return the family's own values, changed as far as its least gap demands, and their outline."""
+        family = self.family
+        plainest = family.plainest(values)
+        if plainest is None:
+            return values, family.outline(values)
+        own = slice(self._own)
+        stays = [rule.as_length for rule in self.rules[own]]
+        plainest = np.where(stays, values, np.clip(plainest, self._lows[own], self._highs[own]))
+        if isinstance(family, Fractal) and self._folds:
+            values = family.folded_towards(values, plainest)
+            return values, family.outline(values)
+        return cleared(family, values, plainest, np.array([rule.dimension.turn for rule in self.rules[own]]))
 
     def _with_feeder_and_split(self, outline: Outline, values: np.ndarray) -> tuple[Outline, dict[str, float]]:
         lengths_m: dict[str, float] = {}

@@ -54,7 +54,7 @@ class AntennaSystem:
         ladder: The parts that it chose, which are then the last of `parts`.
     """
 
-    def __init__(self, settings: EvolvedSettings) -> None:
+    def __init__(self, settings: EvolvedSettings, folds_fractals: bool = True) -> None:
         self.settings = settings
         self.conductor = settings.conductor
         self.is_coil = settings.is_coil
@@ -62,7 +62,7 @@ class AntennaSystem:
         self.gap_m = settings.feed_gap_m
         self.bend_radius_m: float | None = settings.bend_radius_m
         parts = Parts([table.part for table in settings.parts])
-        self.geometry = Geometry(settings, parts)
+        self.geometry = Geometry(settings, parts, folds_fractals)
         self.is_link = len(self.geometry.loops) > 1
         self.conditions = Conditions.of(settings)
         self._check_placements()
