@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from gso.io.errors import InputError
 from gso.io.settings import KeyProblem, Name, Settings, default
 from gso.runs.goals import MetricNames, require_one_direction
-from gso.search.names import is_user_rule, strategy_named
+from gso.search.names import is_auto, is_user_rule, strategy_named
 from gso.search.protocol import Strategy
 from gso.search.ranking import Stage
 from gso.search.swarm import Walls
@@ -60,7 +60,7 @@ class SearchSettings(Settings):
         """How many of `evaluations` go to refining the winner on the verified problem."""
         if self.refine is not None:
             return min(self.refine, evaluations // 2)
-        if self.strategy.strip().lower() == "auto":
+        if is_auto(self.strategy):
             return min(int(_REFINED_SHARE * evaluations), _MOST_REFINED)
         return 0
 

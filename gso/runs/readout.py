@@ -7,6 +7,7 @@ from gso.io.figures import metric_label, metric_text
 from gso.runs.goals import format_metric, metric_rows, stored_stage
 from gso.runs.noise import THESIS_SCORE, noise_in
 from gso.runs.summary import BestDesign, RunSummary
+from gso.search.names import is_auto
 from gso.search.ranking import BUILDABLE, describe_stage
 
 _NAMED_BY_THE_USER = ("function", "deck")  # the problems whose parameters have no units that are known
@@ -24,7 +25,7 @@ class GoalRow(NamedTuple):
 
 def is_the_thesiss(strategy: str) -> bool:
     """Whether a search went by the thesis's own methods, which all but the default do."""
-    return strategy.strip().lower() != "auto"
+    return not is_auto(strategy)
 
 
 @dataclass(frozen=True)

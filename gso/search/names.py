@@ -27,6 +27,11 @@ def built_in_names() -> list[str]:
     return ["auto", *(rule.name for rule in rules), *VARIANTS]
 
 
+def is_auto(name: str) -> bool:
+    """Whether `name` is the default strategy's, in any spelling."""
+    return name.strip().lower() == "auto"
+
+
 def is_user_rule(name: str) -> bool:
     """Whether `name` is a user's `module:name`, as `static:0.2` is not."""
     _, _, attribute = name.partition(":")
@@ -55,7 +60,7 @@ def strategy_named(name: str, directory: Path | None = None, **options: Any) -> 
         InputError: If the name or an option is unknown, or a user's rule cannot be made.
     """
     kind = _kind(name)
-    if kind == "auto" and ":" not in name:
+    if is_auto(name):
         return _with_options(Auto, kind, options)
     if kind in VARIANTS and ":" not in name:
         return _with_options(MetaPSO, kind, {**options, "variant": kind})
