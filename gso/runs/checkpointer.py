@@ -14,6 +14,7 @@ from gso.runs.observer import Generation, Observer
 from gso.runs.runfile import RunFile
 from gso.runs.series import OptimisationSeries
 from gso.runs.state import Checkpoint, SeriesState
+from gso.runs.turn_log import TurnLog
 from gso.search.attributes import CannotResume, object_places
 from gso.search.states import CapturedState, HybridState
 
@@ -25,7 +26,7 @@ _INTERVAL_IN_SAVES = 50  # between those limits, saving takes 2 % of the time
 class Checkpointer(Observer):
     """Saves after the first generation that it sees, after the last, and every so often between.
 
-    It must come after `history` among the observers, so that a checkpoint includes its own generation's row.
+    It must come after `history` and `turns` among the observers, so that a checkpoint includes its own generation.
 
     Args:
         folder: The run's folder.
@@ -34,6 +35,7 @@ class Checkpointer(Observer):
         history: Its history, which is written out with each checkpoint.
         warn: Shows a warning.
         latest_is_damaged: Whether the folder's latest checkpoint could not be used. It is then not kept.
+        turns: Its turn log, if it keeps one, which is written out with each checkpoint too.
     """
 
     def __init__(
@@ -44,12 +46,14 @@ class Checkpointer(Observer):
         history: History,
         warn: Callable[[str], None],
         latest_is_damaged: bool = False,
+        turns: TurnLog | None = None,
     ) -> None:
         self._folder = folder
         self._fingerprint = run.fingerprint
         self._model = run.points[0].model
         self._series = series
         self._history = history
+        self._turns = turns
         self._latest_is_damaged = latest_is_damaged
         self._rehearsal = _Rehearsal(run, warn)
         self._due = time.monotonic()
@@ -65,6 +69,8 @@ class Checkpointer(Observer):
 
     def _save(self) -> None:
         history = self._history.save()  # first, so that a checkpoint never counts rows that are not on the disk
+        if self._turns:
+            self._turns.save()
         state = Checkpoint(
             fingerprint=self._fingerprint, model=self._model, series=self._series.save(), history=history
         )

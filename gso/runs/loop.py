@@ -20,6 +20,7 @@ def run_generations(
     """Spend what is left of the budget of `series`. Each generation goes to the observers, in their order."""
     while optimisation := series.unfinished():
         optimizer, problem = optimisation.next_turn()
+        score_before = optimizer.best_score
         outcomes = evaluator.map(Batched(problem), optimizer.ask())
         monitor.check_interrupt()  # before telling, so that Ctrl-C never counts as a failed evaluation
         optimisation.tell(outcomes)
@@ -36,6 +37,8 @@ def run_generations(
             best_metrics=dict(optimizer.best_metrics),  # a copy, since a callback might change it
             _best_point=optimizer.best_point,
             _space=optimizer.space,
+            _method=getattr(optimizer.search, "method", ""),  # only the searches of `auto` have one
+            _score_before=score_before,
         )
         for observer in observers:
             observer.on_generation(generation)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gso.search.ranking import FAILED, Goal
+from gso.search.ranking import FAILED, UNTRIED, Goal
 from gso.search.space import Space
 
 
@@ -57,6 +57,8 @@ class Generation:
     best_metrics: Mapping[str, float]
     _best_point: np.ndarray = field(repr=False)  # in the unit cube
     _space: Space = field(repr=False)
+    _method: str = field(default="", repr=False)  # which of `auto`'s made this generation
+    _score_before: complex = field(default=UNTRIED, repr=False)  # the best score before it
 
     @property
     def last(self) -> bool:

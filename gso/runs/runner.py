@@ -17,6 +17,8 @@ from gso.runs.runfile import RunFile, read_run_file
 from gso.runs.series import OptimisationSeries
 from gso.runs.summary import RunSummary
 from gso.runs.trail import Trail
+from gso.runs.turn_log import TurnLog
+from gso.search.names import is_auto
 from gso.search.space import Space
 from gso.workers.evaluators import Resources, open_evaluator
 from gso.workers.shares import one_blas_thread
@@ -89,13 +91,18 @@ def _carry_on(
     _set_budget(run, series, evaluations or run.header.search.evaluations)
     monitor.folder = folder
     history.save()  # writes the header, or drops the rows that came after the checkpoint
+    turns = None
+    if is_auto(run.header.search.strategy):
+        turns = TurnLog(folder, series.generations, series.evaluations)
+        turns.save()  # likewise
     with one_blas_thread():
         if series.unfinished():
             bar = ProgressBar(monitor, run.header.name, run.problem.states_no_units)
             trail = Trail(folder, Space(run.problem.parameters), series.generations)
-            checkpointer = Checkpointer(folder, run, series, history, monitor.warn, recovered.latest_is_damaged)
+            recorders = [history, trail, turns] if turns else [history, trail]
+            checkpointer = Checkpointer(folder, run, series, history, monitor.warn, recovered.latest_is_damaged, turns)
             with open_evaluator(resources, monitor.warn) as evaluator:
-                run_generations(series, evaluator, monitor, [history, trail, bar, checkpointer, *observers])
+                run_generations(series, evaluator, monitor, [*recorders, bar, checkpointer, *observers])
         monitor.status("Verifying the winner")
         return write_summary(run, series, folder)
 

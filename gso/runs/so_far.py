@@ -7,7 +7,7 @@ from pathlib import Path
 from gso.io.errors import InputError
 from gso.io.monitor import Monitor
 from gso.io.tomlfile import TomlFile
-from gso.runs import history
+from gso.runs import history, turn_log
 from gso.runs.finishing import write_summary
 from gso.runs.folder import RUN_FILE, SUMMARY
 from gso.runs.recovery import recover
@@ -51,6 +51,8 @@ def finish_so_far(folder: Path, monitor: Monitor) -> RunSummary:
     monitor.status("Verifying the best design so far")
     for name in (RUN_FILE, history.NAME):
         shutil.copyfile(folder / name, out / name)
+    if (folder / turn_log.NAME).exists():
+        shutil.copyfile(folder / turn_log.NAME, out / turn_log.NAME)
     written = (out / history.NAME).read_bytes()
     (out / history.NAME).write_bytes(written[: written.rfind(b"\n") + 1])  # the run may be in the middle of a line
     with one_blas_thread():

@@ -46,6 +46,8 @@ class SwarmAndCovariance(ResumableSearch):
         local_best_score: The best score of all the searches that have finished.
     """
 
+    method = "auto-covariance"  # as a run's turn log stores it
+
     def __init__(self, context: SearchContext) -> None:
         self._context = context
         self._usual_population = usual_population(context.dimensions)

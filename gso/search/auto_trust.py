@@ -51,6 +51,8 @@ class SwarmAndTrustRegions(ResumableSearch):
         scouts: How many of those began from a swarm's best.
     """
 
+    method = "auto-trust"  # as a run's turn log stores it
+
     def __init__(self, context: SearchContext) -> None:
         self._context = context
         self.swarm = GSO(hc=_SCOUTING_HC).start(context)

@@ -33,6 +33,7 @@ class Polish:
 class PolishSearch(ResumableSearch):
     """One trust region after another, each from where the last one ended."""
 
+    method = "polish"  # as a run's turn log stores it
     hc = math.nan  # the share of a generation that the GA breeds, which has no meaning here
 
     def __init__(self, context: SearchContext, point: np.ndarray) -> None:

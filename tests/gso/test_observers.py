@@ -17,6 +17,7 @@ from gso.runs.observer import Callback, Observer
 from gso.runs.progress_bar import ProgressBar
 from gso.runs.runfile import read_run_file
 from gso.runs.series import OptimisationSeries
+from gso.runs.turn_log import TurnLog
 from gso.workers.evaluators import Resources, Serial
 
 FUNCTION = """
@@ -75,6 +76,7 @@ OBSERVERS = {
     "base": lambda run, series, monitor: Observer(),
     "callback": lambda run, series, monitor: Callback(lambda generation: generation.best),
     "history": lambda run, series, monitor: History(run.path.parent, run.problem.goal),
+    "turn log": lambda run, series, monitor: TurnLog(run.path.parent, series.generations, series.evaluations),
     "progress bar": lambda run, series, monitor: ProgressBar(monitor, "plank"),
     "checkpointer": lambda run, series, monitor: Checkpointer(
         run.path.parent, run, series, History(run.path.parent, run.problem.goal), pytest.fail

@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 
-RESULTS = ("history.csv", "summary.json", "best.nec", "best.s2p")
+RESULTS = ("history.csv", "turns.jsonl", "summary.json", "best.nec", "best.s2p")
 SHORT = ("--evaluations", 300)
 
 

@@ -55,6 +55,8 @@ class Descent(Method):
         margins: (trials, limits) How far inside each limit the corrections aim.
     """
 
+    name = "descent"
+
     def __init__(self, context: SearchContext, start: np.ndarray | None = None) -> None:
         self._context = context
         self._free = np.flatnonzero(context.cells == 0)

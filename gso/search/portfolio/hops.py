@@ -37,6 +37,8 @@ class Hops(Method):
         spread: The median deviation of the objective among random designs, or zero until some are drawn.
     """
 
+    name = "hops"
+
     def __init__(self, context: SearchContext, start: np.ndarray | None = None) -> None:
         self._context = context
         self._has_start = start is not None

@@ -27,6 +27,8 @@ class LineSearch(Method):
         follow_ups: (designs, n) The points of that line that are still to be evaluated.
     """
 
+    name = "lines"
+
     def __init__(self, context: SearchContext) -> None:
         self._context = context
         self.axis = 0

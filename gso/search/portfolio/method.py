@@ -67,6 +67,7 @@ class Generation(NamedTuple):
 class Method(ABC):
     """One way of searching. Other methods' generations may come between any `tell` and the next `ask`."""
 
+    name: str  # as a run's turn log stores it
     hc = math.nan  # the share of its last generation that a GA bred
 
     @abstractmethod

@@ -16,6 +16,7 @@ class Population(Method):
     """The search has a context of its own, in which only its own evaluations are spent."""
 
     def __init__(self, kind: type[SwarmAndCovariance | SwarmAndTrustRegions], context: SearchContext) -> None:
+        self.name = kind.method
         self._context = replace(context)
         self._search = kind(self._context)
 

@@ -63,6 +63,8 @@ class SurrogateSearch(Method):
         best_score: The best score of all its centres.
     """
 
+    name = "kriging"
+
     def __init__(self, context: SearchContext) -> None:
         self._context = context
         n = context.dimensions

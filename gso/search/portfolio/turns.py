@@ -47,6 +47,7 @@ class Portfolio(ResumableSearch):
         turn: The member whose turn it is.
         turn_spent: The evaluations of that turn so far.
         turn_score: The best score when it began.
+        method: The name of the method that made the last generation.
     """
 
     def __init__(self, members: list[Member], context: SearchContext) -> None:
@@ -58,6 +59,7 @@ class Portfolio(ResumableSearch):
         self.spent = np.zeros(len(members), np.int64)
         self.rates = np.zeros(len(members), complex)
         self.hc = math.nan
+        self.method = ""
         self._begin_turn()
 
     def _begin_turn(self) -> None:
@@ -72,6 +74,7 @@ class Portfolio(ResumableSearch):
                 self._asked = method.ask(self.best)
             if len(self._asked) > 0:
                 self.hc = method.hc
+                self.method = method.name
                 return self._asked
             self._end_turn(charged=self._turn_length)  # a method that passes saves up no claim
 
