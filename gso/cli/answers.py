@@ -12,6 +12,7 @@ from gso.runs.goals import format_metric
 from gso.runs.problem import Exported, Finding
 from gso.runs.readout import Readout
 from gso.runs.summary import RunSummary
+from gso.runs.timeline import describe_strategy
 
 _MOST_PARAMETERS_PRINTED = 60
 
@@ -47,7 +48,7 @@ def show_readout(readout: Readout) -> None:
 def _show_run(summary: RunSummary) -> None:
     show_readout(Readout.of(summary))
     print()
-    print_table([("evaluations", summary.evaluations)])
+    print_table([("strategy", describe_strategy(summary.strategy)), ("evaluations", summary.evaluations)])
     if not summary.front:
         return
     print()

@@ -16,6 +16,7 @@ from gso.runs.problem import ReportSection
 from gso.runs.problems import problem_class
 from gso.runs.readout import Readout
 from gso.runs.summary import FrontPoint, RunSummary, read_summary
+from gso.runs.timeline import describe_strategy, read_timeline
 from gso.search.ranking import describe_stage
 
 _LABEL_ROOM = 0.04  # as a share of a plot
@@ -28,8 +29,8 @@ def write_run_report(folder: Path) -> Path:
     if summary.front:
         sections[0].title = f"Point {summary.best_point} of the front: {sections[0].title.lower()}"
         sections[1:1] = [_trade_off(summary, summary.front), _points(summary, summary.front)]
-    sections.append(search_section(summary, read_history(folder)))
-    subtitle = f"{summary.evaluations:,} evaluations of {summary.strategy}, seed {summary.seed}"
+    sections.append(search_section(summary, read_history(folder), read_timeline(folder)))
+    subtitle = f"{summary.evaluations:,} evaluations of {describe_strategy(summary.strategy)}, seed {summary.seed}"
     write_page(folder / REPORT, summary.name, subtitle, sections, summary.warnings)
     return folder / REPORT
 
