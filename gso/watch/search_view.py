@@ -1,4 +1,4 @@
-"""How a run's search goes: its stages, its convergence and hc; and the points of its front."""
+"""How a run's search goes: its stages, its convergence, and hc or `auto`'s turns; and the points of its front."""
 
 from collections.abc import Callable
 
@@ -11,8 +11,11 @@ from gso.io.files import spreadsheet_text
 from gso.runs.front import ON_FRONT
 from gso.runs.goals import describe_stage, format_metric
 from gso.runs.history import COLUMNS
+from gso.runs.timeline import describe_strategy
+from gso.search.names import is_auto
 from gso.search.ranking import BUILDABLE
 from gso.watch.parts import AMBER, BLUE, CARD, GREY, VIOLET, label_axes, paragraphs, plain, plot, table, text_box
+from gso.watch.turns_view import TurnsView
 from gso.watch.watched import Watched
 
 _ROOM_FOR_NUMBERS = 0.3
@@ -41,13 +44,16 @@ class SearchView:
             ColumnDataSource({"x": [], "y": [], "hc": []}, name=name) for name in ("history", "other_history")
         ]
         self._stages = text_box("stages")
+        self._strategy = text_box("strategy")
         self._metric = Select(title="Metric", width=250)
         self._metric.on_change("value", lambda attribute, old, new: self._draw_curves())
         self._convergence = plot("The best design so far", "evaluations", "")
-        hc = plot("The GA's share of each generation", "evaluations", "hc", y_range=Range1d(-0.05, 1.05))
+        hc_range = Range1d(-0.05, 1.05)
+        self._hc = plot("The GA's share of each generation", "evaluations", "hc", y_range=hc_range, name="hc_plot")
+        self._turns = TurnsView()
         for curve, colour, dash in zip(self._curves, (BLUE, AMBER), ("solid", "dashed"), strict=True):
             self._convergence.line("x", "y", source=curve, color=colour, line_width=2, line_dash=dash)
-            hc.scatter("x", "hc", source=curve, color=VIOLET if colour == BLUE else colour, size=3)
+            self._hc.scatter("x", "hc", source=curve, color=VIOLET if colour == BLUE else colour, size=3)
 
         self._points = ColumnDataSource({"x": [], "y": [], "number": [], "colour": []}, name="front")
         self._front = plot("The front: pick a point", "", "", tools="tap", visible=False, name="front_plot")
@@ -55,8 +61,9 @@ class SearchView:
         self._front.add_layout(LabelSet(x="x", y="y", text="number", source=self._points, x_offset=8, y_offset=-14))
         self._front.x_range.range_padding = self._front.y_range.range_padding = _ROOM_FOR_NUMBERS
         self._points.selected.on_change("indices", lambda attribute, old, new: on_point(new[0] + 1 if new else 0))
-        words = column(self._stages, self._metric, width=280)
-        self.layout = row(words, self._convergence, hc, self._front, sizing_mode="stretch_width", styles=CARD)
+        words = column(self._stages, self._metric, self._strategy, width=280)
+        plots = [self._convergence, self._turns.plot, self._hc, self._front]
+        self.layout = row(words, *plots, sizing_mode="stretch_width", styles=CARD)
 
     def show(self, run: Watched, other: Watched | None) -> None:
         is_new = run is not self._runs[0]
@@ -68,6 +75,9 @@ class SearchView:
             self._metric.value = objective if objective in metrics else metrics[-1]
         self._draw_curves()
         self._stages.text = _stages_of(run)
+        self._strategy.text = _strategy_of(run)
+        self._turns.show(run.timeline)
+        self._hc.visible = any(each and not is_auto(each.strategy) for each in self._runs)
         self._draw_front(run)
 
     def _draw_curves(self) -> None:
@@ -80,7 +90,8 @@ class SearchView:
             x = columns.get("evaluations", np.zeros(0))
             missing = np.full(len(x), np.nan)
             y = scale * columns.get(metric, missing)
-            curve.data = {"x": x, "y": np.where(np.isfinite(y), y, np.nan), "hc": columns.get("hc", missing)}
+            hc = columns.get("hc", missing) if run and not is_auto(run.strategy) else missing
+            curve.data = {"x": x, "y": np.where(np.isfinite(y), y, np.nan), "hc": hc}
         label_axes(self._convergence, "evaluations", label)
 
     def _draw_front(self, run: Watched) -> None:
@@ -102,6 +113,11 @@ class SearchView:
             "colour": [BLUE if point.status == ON_FRONT else GREY for point in summary.front],
         }
         label_axes(self._front, *labels)
+
+
+def _strategy_of(run: Watched) -> str:
+    has_turns = is_auto(run.strategy) and run.evaluations
+    return paragraphs(f"Strategy: {describe_strategy(run.strategy)}", run.timeline.caption() if has_turns else "")
 
 
 def _stages_of(run: Watched) -> str:

@@ -2,24 +2,53 @@
 
 import csv
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 
-class Tail:
+class Follower:
+    """Reads each whole line of a file once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._last = b""
+        self._offset = 0
+
+    def rewind_if_cut(self) -> bool:
+        """Go back to the start if a resumed run has cut the file back to write it anew, and say whether it has."""
+        with self.path.open("rb") as file:
+            file.seek(self._offset - len(self._last))
+            was_cut = file.read(len(self._last)) != self._last
+        if was_cut:
+            self._last = b""
+            self._offset = 0
+        return was_cut
+
+    def new_lines(self) -> Iterator[bytes]:
+        """Yield the whole lines that are new. One at which the caller stops comes again next time."""
+        with self.path.open("rb") as file:
+            file.seek(self._offset)
+            for line in file:
+                if not line.endswith(b"\n"):  # it is still being written
+                    return
+                yield line
+                self._last = line
+                self._offset += len(line)
+
+
+class Tail(Follower):
     """Keeps the first line, the last, and at most about `most` of the others, evenly spread."""
 
     def __init__(self, path: Path, most: int) -> None:
-        self.path = path
+        super().__init__(path)
         self._most = most
         self._begin_again()
 
     def _begin_again(self) -> None:
         self.header = b""
         self._kept: list[bytes] = []
-        self._last = b""
-        self._offset = 0
         self._count = 0
         self._stride = 1
 
@@ -29,20 +58,13 @@ class Tail:
         return self._kept if self._count % self._stride == 1 % self._stride else [*self._kept, self._last]
 
     def poll(self) -> bool:
-        """Read what is new, and say whether anything was. A resumed run cuts its files back, and writes them anew."""
-        with self.path.open("rb") as file:
-            file.seek(self._offset - len(self._last))
-            was_cut = file.read(len(self._last)) != self._last
-            if was_cut:
-                self._begin_again()
-                file.seek(0)
-            new = file.read().splitlines(keepends=True)
-        if new and not new[-1].endswith(b"\n"):  # it is still being written
-            new.pop()
+        """Read what is new, and say whether anything was."""
+        was_cut = self.rewind_if_cut()
+        if was_cut:
+            self._begin_again()
+        new = list(self.new_lines())
         if not new:
             return was_cut
-        self._offset += sum(map(len, new))
-        self._last = new[-1]
         if not self.header:
             self.header = new.pop(0)
         self._kept += new[-self._count % self._stride :: self._stride]

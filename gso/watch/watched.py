@@ -9,15 +9,16 @@ import numpy as np
 
 from gso.io.errors import InputError
 from gso.io.tomlfile import Tables, TomlFile
-from gso.runs import history, trail
+from gso.runs import history, trail, turn_log
 from gso.runs.folder import RUN_FILE, SUMMARY
 from gso.runs.front import point_folder
 from gso.runs.problem import Problem
 from gso.runs.summary import RunSummary, read_summary
+from gso.runs.timeline import Timeline
 from gso.runs.trail import Step
 from gso.search.space import Space
 from gso.watch.design import Design, problem_of
-from gso.watch.tail import Tail
+from gso.watch.tail import Follower, Tail
 from gso.watch.tree import Tree
 
 _MOST_ROWS = 1500
@@ -30,6 +31,7 @@ class Watched:
     """Attributes:
     columns: Of its history, thinned.
     steps: Its best design, each time that it changed.
+    timeline: Its turns, if its strategy is `auto`.
     summary: None until it has finished.
     """
 
@@ -38,9 +40,11 @@ class Watched:
         self.folder = folder
         self.columns: dict[str, np.ndarray] = {}
         self.steps: list[Step] = []
+        self.timeline = Timeline()
         self.summary: RunSummary | None = None
         self._history = Tail(folder / history.NAME, _MOST_ROWS)
         self._trail = Tail(folder / trail.NAME, _MOST_STEPS)
+        self._turns = Follower(folder / turn_log.NAME)
         self._tables: Tables = {}
         self._stamps: tuple[float, ...] = ()
 
@@ -51,6 +55,11 @@ class Watched:
     @property
     def as_given(self) -> bool:
         return self._tables.get("problem") == "function"
+
+    @property
+    def strategy(self) -> str:
+        search = self._tables.get("search")
+        return str(search.get("strategy", "auto")) if isinstance(search, dict) else "auto"
 
     @property
     def evaluations(self) -> int:
@@ -98,7 +107,7 @@ class Watched:
                 changed = True
         except (OSError, ValueError, TypeError):
             raise InputError(f"{self.folder.name}: its history is damaged") from None
-        return changed
+        return self._poll_turns() or changed
 
     def design_at(self, values: list[float]) -> Design | None:
         """None if its problem has nothing to draw."""
@@ -127,6 +136,17 @@ class Watched:
             return None
         design = self.design_at([float(value or 0) for value in values])
         return design and Design(design.tables, self.tree, self.folder, verified_in=folder)
+
+    def _poll_turns(self) -> bool:
+        if not self.tree.holds(self._turns.path):
+            return False
+        changed = self._turns.rewind_if_cut()
+        if changed:
+            self.timeline = Timeline()
+        for line in self._turns.new_lines():
+            self.timeline.add_line(line)
+            changed = True
+        return changed
 
     @property
     def _budget(self) -> int:

@@ -125,7 +125,7 @@ def test_watching_leaves_the_history_as_it_is(gso_command, tmp_path):
     )
     gso_command("run", "a.toml", "--out", "alone")
     gso_command("run", "a.toml", "--out", "watched", "--watch", "--no-browser")
-    for name in ("history.csv", "trail.jsonl", "summary.json"):
+    for name in ("history.csv", "trail.jsonl", "turns.jsonl", "summary.json"):
         assert (tmp_path / "alone" / name).read_bytes() == (tmp_path / "watched" / name).read_bytes()
 
 
@@ -181,6 +181,30 @@ def test_a_fronts_point_is_picked(watching, visit, finished):
         page.mouse.click(x, y)
         expect(page.locator(".caption")).to_contain_text("Point 1 of the front")
         until(lambda: data_of(page, "own", "x") != largest)
+
+
+def is_visible(page, name):
+    return page.evaluate(f"Bokeh.documents[0].get_model_by_name('{name}').visible")
+
+
+def test_autos_turns_stand_in_place_of_hc(gso_command, watching, visit, tmp_path):
+    for strategy in ("auto", "dynamical"):
+        tables = f'problem = "function"\n[function]\nname = "rastrigin"\n[search]\nstrategy = "{strategy}"'
+        (tmp_path / "a.toml").write_text(tables)
+        gso_command("run", "a.toml", "--out", f"runs/{strategy}", "--evaluations", 500)
+    log = tmp_path / "runs" / "auto" / "turns.jsonl"
+    whole = log.read_text()
+    with watching("runs") as url:
+        page = visit(url)
+        expect(page.locator(".strategy")).to_contain_text("methods take turns")
+        assert max(until(lambda: data_of(page, "turns", "end"))) == 500
+        assert data_of(page, "gains", "x")
+        assert (is_visible(page, "turns_plot"), is_visible(page, "hc_plot")) == (True, False)
+        log.write_text("".join(whole.splitlines(keepends=True)[:2]))  # as a resumed run cuts it back
+        until(lambda: len(data_of(page, "turns", "end")) == 1)
+        page.locator(".run select").select_option("dynamical")
+        expect(page.locator(".strategy")).to_have_text("Strategy: dynamical")
+        until(lambda: (is_visible(page, "turns_plot"), is_visible(page, "hc_plot")) == (False, True))
 
 
 def test_a_comparison_fills_in(gso_command, watching, visit, tmp_path):
