@@ -1,4 +1,4 @@
-"""The Genetical Swarm Optimizer and its runs.
+"""Searching and runs: by default several methods in turn, or the Genetical Swarm Optimizer alone.
 
 `minimize` searches a Python function, and `run` carries out a run file. Each name loads on first use.
 """
