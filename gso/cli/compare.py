@@ -1,6 +1,5 @@
 """`gso compare`. It imports what it needs when it is called, so that `--help` is instant."""
 
-import math
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +13,7 @@ from gso.io.monitor import Monitor, say
 
 if TYPE_CHECKING:
     from gso.compare.summary import ComparisonSummary
+    from gso.runs.problem import Problem
 
 _USUAL_STRATEGIES = "auto,static:0.2,dynamical,self-adaptive,ga,pso"
 _SWEEP = ["pso", *(f"static:{tenths / 10}" for tenths in range(1, 10)), "ga"]  # hc from 0 to 1
@@ -28,7 +28,9 @@ def compare(
     sweep: Annotated[bool, typer.Option("--sweep", help="Add static hc from 0 to 1 in steps of 0.1.")] = False,
     evaluations: Evaluations = None,
     trials: Annotated[int, typer.Option(min=1, max=100_000, metavar="N", help="Trials of each strategy.")] = 20,
-    target: Annotated[float | None, typer.Option(metavar="VALUE", help="The objective that counts as success.")] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="VALUE", help='The objective that counts as success, such as "-4 dB".')
+    ] = None,
     population: Annotated[int | None, typer.Option(min=2, metavar="N", help="For every strategy but auto.")] = None,
     seed: Seed = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default out/compare.")] = None,
@@ -51,15 +53,14 @@ def compare(
 
         run = read_run_file(file) if file else study.function_run_file(function or "", dim, _parse_bounds(bounds))
         names = _strategy_names(strategies, sweep)
-        target_is_finite = target is None or math.isfinite(target)
-        if not (0 < len(names) <= MAX_STRATEGIES and target_is_finite):
-            raise InputError(f"give 1 to {MAX_STRATEGIES} strategies, and a finite target")
+        if not 0 < len(names) <= MAX_STRATEGIES:
+            raise InputError(f"give 1 to {MAX_STRATEGIES} strategies")
         has_user_rule = any(is_user_rule(name) for name in names)
         plan = Plan(
             strategies=names,
             evaluations=evaluations or run.header.search.evaluations,
             trials=trials,
-            target=target,
+            target=None if target is None else _parse_target(target, run.problem),
             seed=run.header.search.seed if seed is None else seed,
             population=population,
             directory=str(Path.cwd()) if has_user_rule else None,
@@ -92,6 +93,23 @@ def _strategy_names(listed: str, sweep: bool) -> list[str]:
     if sweep:
         names += _SWEEP
     return list(dict.fromkeys(names))
+
+
+def _parse_target(text: str, problem: "Problem") -> float:
+    """Return the SI value of the objective that is written as in a stage, or as a bare number in SI units."""
+    from gso.io.figures import split_unit
+    from gso.io.tables import is_number
+
+    if is_number(text):
+        return float(text)
+    objective = problem.goal.objective
+    try:
+        return problem.metric_names.limit(objective, text)
+    except InputError as error:
+        _, kind = split_unit(objective)
+        if kind == "fraction":
+            raise InputError(f"--target: {objective} has no unit; write it like 0.5 or 50%, not {text!r}") from None
+        raise InputError(f"--target: {error}") from None
 
 
 def _parse_bounds(text: str | None) -> tuple[float, float] | None:

@@ -38,6 +38,35 @@ def test_a_users_function_and_a_run_file(gso_command, root, tmp_path):
     assert gso_command.json("compare", root / "runs" / "loop-91mm.toml", *small)["objective"] == "s21_db"
 
 
+def write_wire(folder, objective="length_m", search=""):
+    """Write `a.toml`, whose objective runs from 0 to 2."""
+    (folder / "wire.py").write_text(f"def cost(x):\n    return {{{objective!r}: x @ x}}\n")
+    function = '[function]\nname = "wire:cost"\ndimensions = 2\nbounds = [0, 1]'
+    (folder / "a.toml").write_text(
+        f'problem = "function"\n{function}\n[goal]\nminimize = "{objective}"\n[search]\nevaluations = 60\n{search}'
+    )
+
+
+@pytest.mark.parametrize(
+    ("objective", "written", "target"),
+    [("length_m", "25 mm", 0.025), ("length_m", "0.025", 0.025), ("loss_db", "−3,5dB", -3.5), ("share", "70%", 0.7)],
+)
+def test_a_target_takes_units(objective, written, target, gso_command, tmp_path):
+    write_wire(tmp_path, objective)
+    summary = gso_command.json("compare", "a.toml", "--strategies", "ga", "--trials", 1, "--target", written)
+    assert summary["target"] == target
+
+
+@pytest.mark.parametrize(
+    ("objective", "written", "cause"),
+    [("length_m", "3 dB", "not a unit of length"), ("length_m", "inf", "not a number"), ("share", "3 dB", "no unit")],
+)
+def test_a_target_of_another_kind_is_refused(objective, written, cause, gso_command, tmp_path):
+    write_wire(tmp_path, objective)
+    assert cause in gso_command("compare", "a.toml", "--target", written, status=2)
+    assert not (tmp_path / "out").exists()
+
+
 @pytest.mark.parametrize("peer", ["cma-es", "pymoo-ga", "pymoo-pso", "scipy-de"])
 def test_peers_run_on_the_same_budget(peer):
     pytest.importorskip(peers.PACKAGES[peer])
