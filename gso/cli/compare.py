@@ -46,12 +46,21 @@ def compare(
         raise InputError("give either a run file, or --function with its --dim and --bounds")
     with Monitor() as monitor:
         from gso.compare import study
+        from gso.compare.options import take_options
         from gso.compare.plan import MAX_STRATEGIES, Plan
+        from gso.io.tomlfile import TomlFile
+        from gso.runs.header import StrategyOptions
         from gso.runs.runfile import read_run_file
         from gso.search.names import is_user_rule
         from gso.workers.evaluators import Resources
 
-        run = read_run_file(file) if file else study.function_run_file(function or "", dim, _parse_bounds(bounds))
+        if file:
+            source = TomlFile(file)
+            options = take_options(source)
+            run = read_run_file(source)
+        else:
+            options = StrategyOptions()
+            run = study.function_run_file(function or "", dim, _parse_bounds(bounds))
         names = _strategy_names(strategies, sweep)
         if not 0 < len(names) <= MAX_STRATEGIES:
             raise InputError(f"give 1 to {MAX_STRATEGIES} strategies")
@@ -64,6 +73,7 @@ def compare(
             seed=run.header.search.seed if seed is None else seed,
             population=population,
             directory=str(Path.cwd()) if has_user_rule else None,
+            options=options,
         )
         if workers is None:
             workers = min(os.cpu_count() or 1, trials)

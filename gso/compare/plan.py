@@ -1,6 +1,7 @@
-"""`comparison.toml`: which strategies are compared, on which seeds and on what budget."""
+"""`comparison.toml`: which strategies are compared, with what options, on which seeds and on what budget."""
 
 import hashlib
+import json
 from pathlib import Path
 from typing import Literal
 
@@ -8,30 +9,35 @@ import tomli_w
 from pydantic import Field
 
 from gso.compare.trial import TrialKey, TrialRunner
-from gso.io.settings import Settings
+from gso.io.settings import Settings, default
 from gso.io.tomlfile import TomlFile
 from gso.io.usercode import source_file
 from gso.runs.folder import PLAN
-from gso.runs.header import MAX_EVALUATIONS
+from gso.runs.header import MAX_EVALUATIONS, StrategyOptions
 from gso.runs.problem import Problem
 from gso.runs.runfile import RunFile
 from gso.search.names import is_user_rule
 
+FORMAT = 2
 MAX_STRATEGIES = 60
 _HASH_LETTERS = 16
 
 
 class Plan(Settings):
-    """Each strategy gets `trials` trials of `evaluations`, on the same seeds, which count up from `seed`."""
+    """Each strategy gets `trials` trials of `evaluations`, on the same seeds, which count up from `seed`.
 
-    format: Literal[1] = 1
+    Format 1 had no `options`: its strategies keep their defaults, whatever its run file's [search] says.
+    """
+
+    format: Literal[1, 2] = 2
     strategies: list[str] = Field(min_length=1, max_length=MAX_STRATEGIES)
     evaluations: int = Field(ge=1, le=MAX_EVALUATIONS)
     trials: int = Field(ge=1, le=100_000)
     seed: int = Field(ge=0)
     target: float | None = None  # the objective that counts as success; by default the problem's own
-    population: int | None = None
+    population: int | None = None  # from the command line, so it overrides that in `options`
     directory: str | None = None  # where users' own hc rules are
+    options: StrategyOptions = default({})
 
     def text(self) -> str:
         """The content of `comparison.toml`."""
@@ -50,7 +56,10 @@ class Plan(Settings):
     def runner(self, problem: Problem) -> TrialRunner:
         """What makes the trials. A strategy that cannot be built raises `InputError` now."""
         directory = Path(self.directory or "")
-        runner = TrialRunner(problem, self.evaluations, self.target_for(problem), self.population, directory)
+        target = self.target_for(problem)
+        runner = TrialRunner(
+            problem, self.evaluations, target, self.population, directory, options=self.options.given()
+        )
         for name in self.strategies:
             runner.strategy(name)
         return runner
@@ -58,6 +67,8 @@ class Plan(Settings):
     def terms(self, run: RunFile) -> str:
         """All that decides a trial but its strategy's name and its seed. Stored trials hold this text."""
         parts = [run.fingerprint[:_HASH_LETTERS], str(self.evaluations), str(self.target), str(self.population)]
+        if options := self.options.given():
+            parts.append(json.dumps(options, sort_keys=True))
         for name in filter(is_user_rule, self.strategies):
             if file := source_file(name, Path(self.directory or "")):
                 parts.append(hashlib.sha256(file.read_bytes()).hexdigest()[:_HASH_LETTERS])
@@ -66,4 +77,5 @@ class Plan(Settings):
 
 def read_plan(folder: Path) -> Plan:
     file = TomlFile(folder / PLAN)
+    file.refuse_format_after(FORMAT)
     return file.check(Plan, file.tables)

@@ -1,10 +1,12 @@
 """Starting and resuming a comparison. Its folder holds its problem as a run file, its plan, and its trials."""
 
 import time
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
 from gso.compare.log import append_trials, by_strategy, read_trials
+from gso.compare.options import options_for, take_options
 from gso.compare.plan import Plan, read_plan
 from gso.compare.summary import ComparisonSummary, write_summary
 from gso.compare.trial import Trial, TrialKey, TrialRunner
@@ -18,7 +20,7 @@ from gso.runs.runfile import RunFile, read_run_file
 from gso.workers.evaluators import Evaluator, Resources, open_evaluator
 from gso.workers.shares import one_blas_thread
 
-_KEYS_THAT_THE_PLAN_SETS = ("strategy", "evaluations", "seed", "directory")
+_NOT_THE_USERS = {"format"}  # of a plan's keys
 _CHUNK_S = 4.0  # trials are saved about this often
 _LEAST_PATIENCE_S = 120.0  # for a worker's whole trials, whose length varies far more than a generation's
 
@@ -37,9 +39,9 @@ def function_run_file(name: str, dimensions: int | None, bounds: tuple[float, fl
 def start(run: RunFile, plan: Plan, out: Path | None, resources: Resources, monitor: Monitor) -> ComparisonSummary:
     """Make a comparison in a new folder. If `out` already holds the same one, carry on where it stopped."""
     plan.runner(run.problem)  # checks the strategies before a folder is made
-    _warn_of_unused_keys(run, monitor)
     if out and _holds(out, run, plan):
         return resume(out, resources, monitor)
+    _warn_of_unused_keys(run, plan, monitor)
     with new_folder(out, Path("out", "compare"), "Choose another --out") as folder:
         write_atomically(folder / PLAN, plan.text())
         run.store(folder)
@@ -52,31 +54,44 @@ def resume(folder: Path, resources: Resources, monitor: Monitor) -> ComparisonSu
         return _carry_out(folder, resources, monitor)
 
 
-def _warn_of_unused_keys(run: RunFile, monitor: Monitor) -> None:
-    given = run.header.search.model_dump(exclude_defaults=True)
-    unused = [key for key in given if key not in _KEYS_THAT_THE_PLAN_SETS]
+def _warn_of_unused_keys(run: RunFile, plan: Plan, monitor: Monitor) -> None:
+    given = plan.options.given()
+    taken = {key for name in plan.strategies for key in options_for(name, given)}
+    unused = [key for key in given if key not in taken]
+    if run.header.search.refine is not None:
+        unused.append("refine")
     if run.header.front:
         unused.append("[front]")
     if unused:
-        monitor.warn(f"a comparison gives each strategy its defaults, and does not use the file's {', '.join(unused)}")
+        monitor.warn(f"no strategy in this comparison uses the file's {', '.join(unused)}")
 
 
 def _holds(folder: Path, run: RunFile, plan: Plan) -> bool:
-    """Whether the folder has exactly the files with which this comparison would begin."""
-    expected = {folder / PLAN: plan.text().encode(), folder / RUN_FILE: run.resolved_text().encode()}
-    for source in run.inputs.copied:
-        expected[folder / INPUTS / source.name] = source.read_bytes()
-    return all(path.is_file() and path.read_bytes() == content for path, content in expected.items())
+    """Whether the comparison in the folder began with the same command and the same files."""
+    try:
+        stored_plan = read_plan(folder)
+        stored_run = TomlFile(folder / RUN_FILE)
+        if stored_plan.format == 1:  # it left the options in its run file
+            stored_plan.options = take_options(stored_run)
+    except InputError:
+        return False
+    if stored_plan.model_dump(exclude=_NOT_THE_USERS) != plan.model_dump(exclude=_NOT_THE_USERS):
+        return False
+    if stored_run.tables != tomllib.loads(run.resolved_text()):
+        return False
+    copies = {folder / INPUTS / source.name: source for source in run.inputs.copied}
+    return all(copy.is_file() and copy.read_bytes() == source.read_bytes() for copy, source in copies.items())
 
 
 def _carry_out(folder: Path, resources: Resources, monitor: Monitor) -> ComparisonSummary:
     plan = read_plan(folder)
-    run = read_run_file(folder / RUN_FILE)
+    run = _run_as_it_began(folder, plan, monitor)
     done = read_trials(folder)
     runner = plan.runner(run.problem)
     terms = plan.terms(run)
     if any(trial.terms != terms for trial in done.values()):
-        raise InputError(f"{folder}: the problem, the budget or an hc rule has changed since the comparison began")
+        causes = "the problem, the budget, an option or an hc rule"
+        raise InputError(f"{folder}: {causes} has changed since the comparison began")
     monitor.folder = folder
 
     planned = plan.trial_keys()
@@ -96,6 +111,14 @@ def _carry_out(folder: Path, resources: Resources, monitor: Monitor) -> Comparis
     summary = write_summary(plan, run, by_strategy(plan, done), folder)
     _draw_report(folder, monitor)
     return summary
+
+
+def _run_as_it_began(folder: Path, plan: Plan, monitor: Monitor) -> RunFile:
+    """Read the folder's run file, and warn of options in it that the comparison does not use."""
+    run = read_run_file(folder / RUN_FILE)
+    if plan.format == 1 and (unused := run.header.search.given()):
+        monitor.warn(f"an earlier version began this comparison, so it still ignores the file's {', '.join(unused)}")
+    return run
 
 
 def _in_chunks(

@@ -2,14 +2,15 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from gso.compare import peers
+from gso.compare.options import options_for
 from gso.io.errors import InputError, RunError
 from gso.io.failures import Failure
 from gso.io.records import Record
@@ -85,9 +86,10 @@ class TrialRunner:
 
     Attributes:
         target: The objective that counts as success; with None, meeting all stages does.
-        population: For every strategy but `auto`, in place of its default.
+        population: For every strategy but `auto`, in place of its default or that in `options`.
         directory: Where users' own hc rules are.
         stop_at_target: End a trial at its first success, rather than when the budget is spent.
+        options: Keys of [search]. Each strategy takes those that it has, in place of its defaults.
     """
 
     problem: Problem
@@ -96,6 +98,7 @@ class TrialRunner:
     population: int | None = None
     directory: Path | None = None
     stop_at_target: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     def __call__(self, keys: Sequence[TrialKey]) -> list[Trial | Failure]:
         outcomes: list[Trial | Failure] = []
@@ -111,9 +114,7 @@ class TrialRunner:
         if name in peers.PACKAGES:
             peers.require_installed(name)
             return _Relay()
-        if self.population and name != "auto":
-            return strategy_named(name, self.directory, population=self.population)
-        return strategy_named(name, self.directory)
+        return strategy_named(name, self.directory, **options_for(name, self.options, self.population))
 
     def run(self, name: str, seed: int) -> Trial:
         """One trial of the strategy of that name."""
@@ -142,7 +143,8 @@ class TrialRunner:
             recorder.make_generation()
             return peers.as_one_number(relay.scores, staged=bool(self.problem.goal.stages))
 
-        peers.run_peer(name, objective, relay.dimensions, self.population, relay.rng)
+        population = self.population or self.options.get("population")
+        peers.run_peer(name, objective, relay.dimensions, population, relay.rng)
 
 
 class _TrialEnded(Exception):

@@ -76,6 +76,12 @@ class TomlFile:
             messages = [str(self._error_for(fault)) for fault in failure.errors()[:_MOST_MESSAGES]]
             raise InputError("\n".join(messages)) from None
 
+    def refuse_format_after(self, newest: int) -> None:
+        """Raise `InputError` if the file's `format` is later than the newest that this version reads."""
+        version = self.tables.get("format")
+        if isinstance(version, int) and version > newest:
+            raise self.error(["format"], f"format {version} is from a newer gso-antennas; this one reads {newest}")
+
     def error(self, place: Sequence[str | int], cause: str) -> InputError:
         """An error to raise about the key at `place`, such as ["link", "distance"]; with none, about the file."""
         keys = [part for part in place if isinstance(part, str)]  # the rest are positions in lists

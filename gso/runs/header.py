@@ -1,7 +1,7 @@
 """The keys that every run file has, whatever its problem: `format`, `name`, `problem`, [search] and [front]."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
@@ -20,16 +20,20 @@ MAX_SEED = 2**63 - 1  # the largest whole number in TOML
 # Unless the file says otherwise, `auto` keeps this much of the budget to refine its winner.
 _REFINED_SHARE = 0.02
 _MOST_REFINED = 600
-_NOT_THE_STRATEGYS = {"strategy", "evaluations", "seed", "refine", "directory"}
 
 
-class SearchSettings(Settings):
-    """The [search] table. A key that is None is left to the strategy; docs/strategies.md explains each."""
+class _RunKeys(Settings):
+    """The keys that open [search]. They are a base class because pydantic lists the last base's fields first."""
 
     strategy: str = "auto"
     evaluations: int = Field(5000, ge=1, le=MAX_EVALUATIONS)
     seed: int = Field(1, ge=0, lt=MAX_SEED + 1)
     refine: int | None = Field(None, ge=0)
+
+
+class StrategyOptions(Settings):
+    """The keys of [search] that go to a strategy. One that is None is left to it; docs/strategies.md explains each."""
+
     population: int | None = None
     restart_after: int | None = Field(None, ge=0)
     inertia: float | None = None
@@ -42,6 +46,15 @@ class SearchSettings(Settings):
     swarms: int | None = None
     swarm_pull: float | None = None
     repulsion: float | None = None
+
+    def given(self) -> dict[str, Any]:
+        """Return the options that have a value, as a strategy's keyword arguments."""
+        return self.model_dump(exclude_none=True, include=set(StrategyOptions.model_fields))
+
+
+class SearchSettings(StrategyOptions, _RunKeys):
+    """The [search] table."""
+
     directory: str | None = None  # where a user's own hc rule is
 
     @model_validator(mode="after")
@@ -53,8 +66,7 @@ class SearchSettings(Settings):
 
     def build(self) -> Strategy:
         """A new instance of the strategy, with this table's options."""
-        options = self.model_dump(exclude_none=True, exclude=_NOT_THE_STRATEGYS)
-        return strategy_named(self.strategy, Path(self.directory or ""), **options)
+        return strategy_named(self.strategy, Path(self.directory or ""), **self.given())
 
     def refinement(self, evaluations: int) -> int:
         """How many of `evaluations` go to refining the winner on the verified problem."""

@@ -99,7 +99,7 @@ def read_settings(
         problem: For a command that takes only one kind of problem, its name. The file need not repeat it.
         model: The settings that check the problem's tables; by default, the problem's own `Settings`.
     """
-    _refuse_newer_format(file)
+    file.refuse_format_after(FORMAT)
     inputs = Inputs(file.path.parent)
     common = {key: value for key, value in file.tables.items() if key.lower() in Header.model_fields}
     own = {key: value for key, value in file.tables.items() if key not in common}
@@ -120,12 +120,6 @@ def read_settings(
             raise file.error(["problem"], str(error)) from None
     settings = file.check(model, own, inputs, also_known=list(Header.model_fields))
     return header, settings, inputs
-
-
-def _refuse_newer_format(file: TomlFile) -> None:
-    version = file.tables.get("format", FORMAT)
-    if isinstance(version, int) and version > FORMAT:
-        raise file.error(["format"], f"format {version} is from a newer gso-antennas; this one reads {FORMAT}")
 
 
 def _points(problem: Problem, header: Header) -> list[Problem]:

@@ -60,11 +60,21 @@ def strategy_named(name: str, directory: Path | None = None, **options: Any) -> 
         InputError: If the name or an option is unknown, or a user's rule cannot be made.
     """
     kind = _kind(name)
+    chosen = strategy_class(name)
+    if chosen is MetaPSO:
+        options["variant"] = kind
+    elif chosen is GSO:
+        options["hc"] = _rule_named(name, directory)
+    return _with_options(chosen, kind, options)
+
+
+def strategy_class(name: str) -> type[Auto | GSO | MetaPSO]:
+    """Return the class whose fields are the strategy's options. Any unknown name is taken for an hc rule's."""
     if is_auto(name):
-        return _with_options(Auto, kind, options)
-    if kind in VARIANTS and ":" not in name:
-        return _with_options(MetaPSO, kind, {**options, "variant": kind})
-    return _with_options(GSO, kind, {**options, "hc": _rule_named(name, directory)})
+        return Auto
+    if _kind(name) in VARIANTS and ":" not in name:
+        return MetaPSO
+    return GSO
 
 
 def _kind(name: str) -> str:
@@ -73,12 +83,12 @@ def _kind(name: str) -> str:
     return kind.replace("stabilized", "stabilised").replace("_", "-")
 
 
-def _with_options(strategy_class: type[Auto | GSO | MetaPSO], kind: str, options: Mapping[str, Any]) -> Strategy:
-    known = {field.name for field in fields(strategy_class)}
+def _with_options(chosen: type[Auto | GSO | MetaPSO], kind: str, options: Mapping[str, Any]) -> Strategy:
+    known = {field.name for field in fields(chosen)}
     for option in options:
         if option not in known:
             raise InputError(f"the strategy {kind} has no option {option}")
-    return strategy_class(**options)
+    return chosen(**options)
 
 
 def _rule_named(name: str, directory: Path | None) -> HcRule:

@@ -1,10 +1,13 @@
 import csv
+import shutil
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+import gso
 from gso.compare import peers, statistics
+from gso.compare.log import read_trials
 from gso.compare.study import function_run_file
 from gso.compare.trial import Trial, TrialRunner
 from gso.runs.functions import thesis
@@ -65,6 +68,81 @@ def test_a_target_of_another_kind_is_refused(objective, written, cause, gso_comm
     write_wire(tmp_path, objective)
     assert cause in gso_command("compare", "a.toml", "--target", written, status=2)
     assert not (tmp_path / "out").exists()
+
+
+def values_in(folder):
+    return {key: trial.value for key, trial in read_trials(folder).items()}
+
+
+def drop_trials(folder, kept):
+    lines = (folder / "trials.jsonl").read_text().split("\n")  # the first is empty
+    (folder / "trials.jsonl").write_text("\n".join(lines[: kept + 1]))
+
+
+def test_each_strategy_takes_the_files_options_that_it_has(gso_command, tmp_path):
+    """The file's own strategy is `auto`, which has none of them."""
+    write_wire(tmp_path, search="population = 8\nInertia = 0.3\nswarms = 2")
+    command = ("compare", "a.toml", "--strategies", "auto,pso,mpso,scipy-de", "--trials", 1, "--out")
+    gso_command(*command, "c")
+    values = values_in(tmp_path / "c")
+    shared = {"population": 8, "inertia": 0.3}
+    for name, strategy in {"pso": gso.GSO(hc=0, **shared), "mpso": gso.MetaPSO(swarms=2, **shared)}.items():
+        alone = gso.minimize(lambda x: x @ x, [(0, 1)] * 2, evaluations=60, seed=1, strategy=strategy)
+        assert values[name, 1] == pytest.approx(alone.fun)
+
+    gso_command(*command, "overridden", "--population", 12)
+    overridden = values_in(tmp_path / "overridden")
+    assert [key.strategy for key in values if values[key] == overridden[key]] == ["auto"]
+
+    drop_trials(tmp_path / "c", kept=1)
+    gso_command("resume", "c")
+    assert values_in(tmp_path / "c") == values
+    plan = tmp_path / "c" / "comparison.toml"
+    plan.write_text(plan.read_text().replace("0.3", "0.4"))
+    assert "has changed" in gso_command("resume", "c", status=2)
+    assert "already in use" in gso_command(*command, "c", status=2)
+
+
+@pytest.mark.parametrize(
+    ("search", "cause"),
+    [
+        ('inertia = "high"', "line 10: search.inertia"),
+        ("population = 0", "the population must be"),
+        ("swarms = 40", "1 to 15 swarms"),
+        ("inertial = 1", "did you mean"),
+    ],
+)
+def test_a_bad_option_is_refused_before_any_work(search, cause, gso_command, tmp_path):
+    write_wire(tmp_path, search=search)
+    assert cause in gso_command("compare", "a.toml", "--strategies", "scipy-de,mpso", status=2)
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_option_that_no_strategy_takes_gets_a_warning(gso_command, tmp_path):
+    write_wire(tmp_path, search="inertia = 0.3\nswarms = 2")
+    _, errors = gso_command.start("compare", "a.toml", "--strategies", "ga", "--trials", 1).communicate()
+    assert "uses the file's swarms\n" in errors
+
+
+@pytest.fixture
+def stored(root, tmp_path):
+    """A comparison by a version that ignored the `inertia` in its run file."""
+    return shutil.copytree(root / "tests" / "data" / "stored" / "format-3" / "comparison", tmp_path / "c")
+
+
+def test_a_stored_comparison_keeps_the_options_that_it_began_with(stored, gso_command):
+    values = values_in(stored)
+    same_command = "compare c/run.toml --strategies pso,mpso --trials 2 --population 12 --out c"
+    for command in ("resume c", same_command):
+        drop_trials(stored, kept=1)
+        _, errors = gso_command.start(*command.split()).communicate()
+        assert "still ignores the file's inertia" in errors
+        assert values_in(stored) == pytest.approx(values)
+
+
+def test_a_newer_plan_is_refused_as_such(stored, gso_command):
+    (stored / "comparison.toml").write_text("format = 3\nnovelty = true")
+    assert "from a newer" in gso_command("resume", "c", status=2)
 
 
 @pytest.mark.parametrize("peer", ["cma-es", "pymoo-ga", "pymoo-pso", "scipy-de"])
