@@ -26,7 +26,7 @@ _HASH_LETTERS = 16
 class Plan(Settings):
     """Each strategy gets `trials` trials of `evaluations`, on the same seeds, which count up from `seed`.
 
-    Format 1 had no `options`: its strategies keep their defaults, whatever its run file's [search] says.
+    Format 1 had no `model` and no `options`: its strategies keep their defaults, whatever its run file's [search] says.
     """
 
     format: Literal[1, 2] = 2
@@ -37,6 +37,7 @@ class Plan(Settings):
     target: float | None = None  # the objective that counts as success; by default the problem's own
     population: int | None = None  # from the command line, so it overrides that in `options`
     directory: str | None = None  # where users' own hc rules are
+    model: str | None = None  # the problem's way of scoring when the comparison began
     options: StrategyOptions = default({})
 
     def text(self) -> str:

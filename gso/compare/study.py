@@ -3,6 +3,7 @@
 import time
 import tomllib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from gso.compare.log import append_trials, by_strategy, read_trials
@@ -20,7 +21,7 @@ from gso.runs.runfile import RunFile, read_run_file
 from gso.workers.evaluators import Evaluator, Resources, open_evaluator
 from gso.workers.shares import one_blas_thread
 
-_NOT_THE_USERS = {"format"}  # of a plan's keys
+_NOT_THE_USERS = {"format", "model"}  # of a plan's keys
 _CHUNK_S = 4.0  # trials are saved about this often
 _LEAST_PATIENCE_S = 120.0  # for a worker's whole trials, whose length varies far more than a generation's
 
@@ -43,7 +44,7 @@ def start(run: RunFile, plan: Plan, out: Path | None, resources: Resources, moni
         return resume(out, resources, monitor)
     _warn_of_unused_keys(run, plan, monitor)
     with new_folder(out, Path("out", "compare"), "Choose another --out") as folder:
-        write_atomically(folder / PLAN, plan.text())
+        write_atomically(folder / PLAN, plan.model_copy(update={"model": run.problem.model}).text())
         run.store(folder)
         return _carry_out(folder, resources, monitor)
 
@@ -114,11 +115,15 @@ def _carry_out(folder: Path, resources: Resources, monitor: Monitor) -> Comparis
 
 
 def _run_as_it_began(folder: Path, plan: Plan, monitor: Monitor) -> RunFile:
-    """Read the folder's run file, and warn of options in it that the comparison does not use."""
+    """Read the folder's run file, with a problem that scores as it did for the first trial."""
     run = read_run_file(folder / RUN_FILE)
     if plan.format == 1 and (unused := run.header.search.given()):
         monitor.warn(f"an earlier version began this comparison, so it still ignores the file's {', '.join(unused)}")
-    return run
+    if plan.model is None or plan.model == run.problem.model:
+        return run
+    earlier = run.problem.with_model(plan.model)
+    monitor.warn(earlier.warning)
+    return replace(run, problem=earlier.problem)
 
 
 def _in_chunks(

@@ -6,12 +6,17 @@ import pytest
 from scipy.optimize import linprog
 
 import gso
-from gso.compare import peers, statistics
+from gso.compare import peers, statistics, study
 from gso.compare.log import read_trials
+from gso.compare.plan import Plan
 from gso.compare.study import function_run_file
 from gso.compare.trial import Trial, TrialRunner
+from gso.io.monitor import Monitor
 from gso.runs.functions import thesis
 from gso.runs.functions.benchmarks import benchmark
+from gso.runs.functions.problem import FunctionProblem
+from gso.runs.problem import EarlierModel
+from gso.workers.evaluators import Resources
 
 COMMAND = "compare --function rastrigin --dim 4 --strategies static:0.2,ga,mpso --evaluations 600 --trials 6"
 
@@ -138,6 +143,22 @@ def test_a_stored_comparison_keeps_the_options_that_it_began_with(stored, gso_co
         _, errors = gso_command.start(*command.split()).communicate()
         assert "still ignores the file's inertia" in errors
         assert values_in(stored) == pytest.approx(values)
+
+
+def test_a_comparison_never_mixes_two_models_scores(tmp_path, monkeypatch):
+    plan = Plan(strategies=["pso"], evaluations=30, trials=2, seed=0)
+    study.start(function_run_file("sphere", 2, None), plan, tmp_path, Resources(), Monitor())
+    values = values_in(tmp_path)
+    drop_trials(tmp_path, kept=1)
+    earlier = EarlierModel(function_run_file("sphere", 2, None).problem, "it keeps its model")
+    earlier.problem.evaluate_many = earlier.problem.evaluate_many  # so that the patch below passes it by
+    monkeypatch.setattr(FunctionProblem, "model", "later")
+    monkeypatch.setattr(FunctionProblem, "evaluate_many", lambda self, rows: np.ones(len(rows)))
+    with pytest.raises(gso.InputError, match="cannot be mixed"):
+        study.resume(tmp_path, Resources(), Monitor())
+    monkeypatch.setattr(FunctionProblem, "with_model", lambda self, model: earlier)
+    study.resume(tmp_path, Resources(), Monitor())
+    assert values_in(tmp_path) == values
 
 
 def test_a_newer_plan_is_refused_as_such(stored, gso_command):
