@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gso.io.errors import InputError
+from gso.search.hc import Setting
 
 Objective = Callable[[np.ndarray], np.ndarray]  # rows of the unit cube to values; it raises when the trial ends
 PACKAGES = {"cma-es": "cma", "pymoo-ga": "pymoo", "pymoo-pso": "pymoo", "scipy-de": "scipy"}
@@ -20,11 +21,24 @@ _STAGE_WEIGHT = 2000.0  # more than the whole range of arcsinh(±_HUGE), which i
 _CMA_STEP = 0.25  # the first standard deviation, in the unit cube
 _MOST_DOUBLINGS = 9
 _DE_ROWS_PER_DIMENSION = 15  # SciPy's default
+_DE_TOLERANCE = 1e-10
 
 
 def require_installed(name: str) -> None:
     if importlib.util.find_spec(PACKAGES[name]) is None:
         raise InputError(f"the strategy {name} needs another package: pip install {PACKAGES[name]}")
+
+
+def settings(name: str, population: int | None) -> dict[str, Setting]:
+    """Return the population, and whatever else differs from the library's defaults."""
+    stated: dict[str, Setting] = {"population": population or "the library's default", "restarts": "whenever it stops"}
+    if name == "cma-es":
+        stated |= {"first_step": _CMA_STEP, "population_factor_at_restart": 2}
+    if name == "scipy-de":
+        stated |= {"tolerance": _DE_TOLERANCE, "polish": "none"}
+        if population:
+            stated["population"] = f"the multiple of the dimension nearest {population}"
+    return stated
 
 
 def as_one_number(scores: np.ndarray, staged: bool) -> np.ndarray:
@@ -84,7 +98,7 @@ def _differential_evolution(
         [(0, 1)] * dimensions,
         popsize=rows_per_dimension,
         maxiter=10**9,
-        tol=1e-10,
+        tol=_DE_TOLERANCE,
         polish=False,
         seed=rng,
     )

@@ -8,15 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from gso.compare.log import by_strategy, read_trials
-from gso.compare.plan import read_plan
+from gso.compare.results import read_results
 from gso.compare.statistics import ranked_quantile
 from gso.compare.summary import ComparisonSummary
 from gso.compare.trial import Trial, TrialsByStrategy, marks_for
 from gso.io.figures import axis_unit
 from gso.report.page import COLOURS, LOG_SCALE_FROM, Section, label, legend_above, write_page
 from gso.runs.folder import REPORT
-from gso.runs.summary import summary_file
 from gso.search.names import static_hc
 
 _LINE_STYLES = ("-", "--", ":", "-.")
@@ -29,33 +27,19 @@ _FULL_SWEEP = 11  # values of hc, from 0 to 1 in steps of 0.1
 
 def write_comparison_report(folder: Path) -> Path:
     """Write `report.html` in the folder of a finished comparison, and return its path."""
-    summary = ComparisonSummary.read(summary_file(folder))
-    trials = by_strategy(read_plan(folder), read_trials(folder))
+    summary, trials = read_results(folder)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # marks at which no trial has a value
-        for name, own_trials in trials.items():  # earlier versions did not store it
-            summary.strategies[name].ranked_median = ranked_quantile(own_trials, 0.5, summary.maximize)[-1]
         sections = [
-            _result(summary),
+            Section("Result", summary.table_notes(), summary.table(), wide=True),
             _convergence(summary, trials),
             _final_values(summary, trials),
             _hc_traces(summary, trials),
             _static_sweep(summary, trials),
+            Section("Settings", table=summary.settings_table(), wide=True, in_words=True),
         ]
-    subtitle = f"{summary.trials} trials of {summary.evaluations:,} evaluations for each strategy"
     with_content = [section for section in sections if section]
-    write_page(folder / REPORT, f"Strategies on {summary.name}", subtitle, with_content, summary.warnings)
+    write_page(folder / REPORT, f"Strategies on {summary.name}", summary.conditions(), with_content, summary.warnings)
     return folder / REPORT
-
-
-def _result(summary: ComparisonSummary) -> Section:
-    success = "all stages met"
-    if summary.target is not None:
-        success = f"a value of {summary.with_unit(summary.target)} with all stages met"
-    text = f"{summary.verdict} Success is {success}."
-    if any(figures.stages_met_rate < 1 for figures in summary.strategies.values()):
-        text += " A trial that missed a stage ranks last, so there is no median unless over half met them all."
-    method = "Tests are Wilcoxon's on paired seeds, with Holm's correction for all pairs."
-    return Section("Result", f"{text} {method}", summary.table(), wide=True)
 
 
 def _convergence(summary: ComparisonSummary, trials: TrialsByStrategy) -> Section | None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from gso.compare.log import append_trials, by_strategy, read_trials
 from gso.compare.options import options_for, take_options
 from gso.compare.plan import Plan, read_plan
+from gso.compare.settings import versions_for
 from gso.compare.summary import ComparisonSummary, write_summary
 from gso.compare.trial import Trial, TrialKey, TrialRunner
 from gso.io.errors import InputError, RunError
@@ -102,8 +103,10 @@ def _carry_out(folder: Path, resources: Resources, monitor: Monitor) -> Comparis
         monitor.begin(run.header.name, len(planned), completed)
         with one_blas_thread(), open_evaluator(resources, monitor.warn, _LEAST_PATIENCE_S) as evaluator:
             for trials in _in_chunks(evaluator, runner, waiting, monitor):
+                versions = versions_for(trials[0].strategy)  # a chunk has only one
                 for trial in trials:
                     trial.terms = terms
+                    trial.versions = versions
                     done[trial.key] = trial
                 append_trials(folder, trials)
                 completed += len(trials)

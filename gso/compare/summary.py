@@ -7,20 +7,27 @@ from pydantic import Field
 
 from gso.compare import statistics
 from gso.compare.plan import Plan
+from gso.compare.settings import settings_of
 from gso.compare.statistics import RankTest, Standings, StrategyStatistics
 from gso.compare.trial import TrialsByStrategy
-from gso.io.figures import metric_text
+from gso.io.figures import metric_label, metric_text
 from gso.io.files import csv_text, spreadsheet_text, write_atomically
 from gso.io.records import Record
 from gso.runs.folder import SUMMARY
 from gso.runs.runfile import RunFile
+from gso.runs.timeline import WHAT_AUTO_IS
+from gso.search.hc import Setting
 
 TRIALS_TABLE = "trials.csv"
 _NO_VALUE = "–"
+_UNRECORDED_VERSION = "a version of gso-antennas that did not record its number"
 
 
 class ComparisonSummary(Record):
-    """The comparison's terms, as in its `Plan`, and then the fields of its `Standings`."""
+    """The comparison's terms, as in its `Plan`, and then the fields of its `Standings`.
+
+    Earlier versions did not store `dimensions`, `settings` or `versions`.
+    """
 
     format: int = 1
     name: str
@@ -36,6 +43,9 @@ class ComparisonSummary(Record):
     verdict: str
     warnings: list[str]
     states_no_units: bool = True  # then values are shown as they are, whatever the objective's name
+    dimensions: int | None = None
+    settings: dict[str, dict[str, Setting]] = {}  # by strategy
+    versions: list[str] = [_UNRECORDED_VERSION]  # of all the packages that made its trials
     folder: Path = Field(default=Path(), exclude=True)  # not in the JSON, since a folder may be moved
 
     def table(self) -> list[list[str]]:
@@ -57,11 +67,43 @@ class ComparisonSummary(Record):
             )
         return rows
 
+    def settings_table(self) -> list[list[str]]:
+        """Return a header, and then each strategy with its settings."""
+        rows = [["strategy", "settings"]]
+        for name, settings in self.settings.items():
+            stated = [f"{key} = {value}" for key, value in settings.items()]
+            rows.append([name, ", ".join(stated) or f"none: {WHAT_AUTO_IS}"])
+        return rows
+
+    def conditions(self) -> str:
+        """Return sentences on the problem, the budget, the seeds and the software."""
+        direction = "maximises" if self.maximize else "minimises"
+        search = f"Each strategy {direction} {metric_label(self.objective, self.states_no_units)}"
+        if self.dimensions:
+            search += f" in {_counted(self.dimensions, 'dimension')}"
+        budget = f"{_counted(self.trials, 'trial')} of {_counted(self.evaluations, 'evaluation')}"
+        seeds = f"seed {self.seed}" if self.trials == 1 else f"seeds {self.seed} to {self.seed + self.trials - 1}"
+        return f"{search}, with {budget} on {seeds}. The trials were made by {' and '.join(self.versions)}."
+
+    def table_notes(self) -> str:
+        """Return the verdict, and sentences on how to read the table."""
+        success = "all stages met"
+        if self.target is not None:
+            success = f"a value of {self.with_unit(self.target)} with all stages met"
+        text = f"{self.verdict} Success is {success}."
+        if any(figures.stages_met_rate < 1 for figures in self.strategies.values()):
+            text += " A trial that missed a stage ranks last, so there is no median unless over half met them all."
+        return f"{text} Tests are Wilcoxon's on paired seeds, with Holm's correction for all pairs."
+
     def with_unit(self, value: float) -> str:
         """A value of the objective."""
         if self.states_no_units or not math.isfinite(value):
             return _cell(value, ".4g")
         return metric_text(self.objective, float(value))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _cell(value: float, style: str) -> str:
@@ -90,11 +132,22 @@ def write_summary(plan: Plan, run: RunFile, trials: TrialsByStrategy, folder: Pa
         **dict(standings),
         warnings=_warnings(standings, plan.trials),
         states_no_units=run.problem.states_no_units,
+        dimensions=len(run.problem.parameters),
+        settings=settings_of(plan),
+        versions=_versions(trials),
         folder=folder,
     )
     write_atomically(folder / TRIALS_TABLE, _trials_table(trials))
     summary.write(folder / SUMMARY)
     return summary
+
+
+def _versions(trials: TrialsByStrategy) -> list[str]:
+    versions = []
+    for own_trials in trials.values():
+        for trial in own_trials:
+            versions += trial.versions or [_UNRECORDED_VERSION]
+    return list(dict.fromkeys(versions))
 
 
 def _warnings(standings: Standings, trials: int) -> list[str]:

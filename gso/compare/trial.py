@@ -43,6 +43,7 @@ class Trial(Record):
         value: The best design's objective at the end.
         failures: How many evaluations failed.
         terms: Identifies the problem and the budget, so that trials on different terms are never mixed.
+        versions: The packages that made it, each with its version. Earlier versions stored none.
     """
 
     strategy: str
@@ -53,6 +54,7 @@ class Trial(Record):
     value: float
     failures: int
     terms: str = ""
+    versions: list[str] = []
 
     @property
     def key(self) -> TrialKey:

@@ -3,6 +3,8 @@
 import importlib
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,17 @@ def refuse_from_now_on(advice: str) -> None:
     """For a process that opens others' run files. `advice` ends the error that loading a user's code then gives."""
     global _refusal
     _refusal = advice
+
+
+@contextmanager
+def code_refused() -> Iterator[None]:
+    """Make loading a user's code raise `InputError` within a `with` block."""
+    before = _refusal
+    refuse_from_now_on(before or "only a search runs it")
+    try:
+        yield
+    finally:
+        refuse_from_now_on(before)
 
 
 def load_object(reference: str, directory: Path | None = None, installed: bool = False) -> Any:

@@ -56,6 +56,7 @@ class Section:
         wide: Whether it spans the page, rather than one of two columns.
         leads: Whether it shows what to build, and so stands right after a run's verdict.
         images: The figures that `plot` has drawn, as data URLs.
+        in_words: Whether the table holds words, which stand to the left, rather than figures.
     """
 
     title: str
@@ -64,6 +65,7 @@ class Section:
     wide: bool = False
     images: list[str] = field(default_factory=list)
     leads: bool = False
+    in_words: bool = False
 
     @contextmanager
     def plot(self, rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any) -> Iterator[Any]:

@@ -11,6 +11,8 @@ import numpy as np
 
 from gso.search.state_fields import State
 
+Setting = int | float | str
+
 
 class Progress(NamedTuple):
     """What an hc rule is told after each generation.
@@ -53,6 +55,10 @@ class BuiltInRule:
     def __call__(self, progress: Progress, rng: np.random.Generator) -> float:
         """hc for the next generation, from 0 to 1."""
         raise NotImplementedError
+
+    def settings(self) -> dict[str, Setting]:
+        """Return what a comparison states of the rule, which has not yet been called."""
+        return {"hc_rule": self.name}
 
     def save(self) -> State:
         """What the rule remembers between generations."""

@@ -32,10 +32,15 @@ def is_auto(name: str) -> bool:
     return name.strip().lower() == "auto"
 
 
+def is_built_in(name: str) -> bool:
+    """Whether `name` is that of one of our own strategies, rather than of a user's or an installed hc rule."""
+    return _kind(name) in built_in_names()
+
+
 def is_user_rule(name: str) -> bool:
     """Whether `name` is a user's `module:name`, as `static:0.2` is not."""
     _, _, attribute = name.partition(":")
-    return attribute.strip().isidentifier() and _kind(name) not in built_in_names()
+    return attribute.strip().isidentifier() and not is_built_in(name)
 
 
 def static_hc(name: str) -> float | None:

@@ -1,5 +1,7 @@
 import csv
+import json
 import shutil
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -143,6 +145,43 @@ def test_a_stored_comparison_keeps_the_options_that_it_began_with(stored, gso_co
         _, errors = gso_command.start(*command.split()).communicate()
         assert "still ignores the file's inertia" in errors
         assert values_in(stored) == pytest.approx(values)
+
+
+def report_in(folder):
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_report_states_the_dimension_the_settings_and_the_versions(gso_command, tmp_path):
+    write_wire(tmp_path, search="inertia = 0.3")
+    strategies = "auto,static:0.3,self-adaptive,mpso,scipy-de"
+    summary = gso_command.json("compare", "a.toml", "--strategies", strategies, "--trials", 2, "--out", "c")
+    settings = summary["settings"]
+    assert (summary["dimensions"], settings["auto"]) == (2, {})
+    assert settings["static:0.3"].items() >= {"hc": 0.3, "population": 10, "inertia": 0.3}.items()
+    assert settings["self-adaptive"].items() >= {"hc_inertia": 0.7, "inertia": 0.3, "mutation_rate": 0.05}.items()
+    assert settings["mpso"].items() >= {"swarms": 3, "population": 30, "inertia": 0.3}.items()
+    report = report_in(tmp_path / "c")
+    assert "minimises length_m in 2 dimensions, with 2 trials of 60 evaluations on seeds 1 to 2" in report
+    assert f"gso-antennas {version('gso-antennas')} and scipy {version('scipy')}." in report
+    assert "hc = 0.3, population = 10," in report
+
+
+def test_a_stored_comparisons_report_states_what_it_ran_with(stored, gso_command):
+    gso_command("report", "c")
+    report = report_in(stored)
+    assert "in 3 dimensions" in report
+    assert "did not record its number" in report
+    assert "population = 12, restart_after = 0, inertia = 0.7," in report
+
+
+def test_a_report_runs_no_code_to_find_a_stored_dimension(stored, gso_command, tmp_path):
+    (tmp_path / "mine.py").write_text("open('loaded', 'w').close()\ncost = sum\n")
+    run_file = stored / "run.toml"
+    function = f'[function]\nname = "mine:cost"\ndirectory = {json.dumps(str(tmp_path))}\nbounds = [0, 1]'
+    run_file.write_text(run_file.read_text().replace('[function]\nname = "sphere"', function))
+    gso_command("report", "c")
+    assert "did not store its dimension" in report_in(stored)
+    assert not (tmp_path / "loaded").exists()
 
 
 def test_a_comparison_never_mixes_two_models_scores(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gso.search.hc import Progress
+from gso.search.hc import Progress, Setting
 from gso.search.ranking import NO_GAIN, Gain
 from gso.search.rules.windowed import WindowedRule
 from gso.search.state_fields import State
@@ -46,6 +46,9 @@ class Dynamical(WindowedRule):
     direction: float = -1.0
     previous_gain: Gain = NO_GAIN
     just_moved: bool = False
+
+    def settings(self) -> dict[str, Setting]:
+        return {**super().settings(), "hc_damping": self.damping}
 
     def _adapt(self, progress: Progress, rng: np.random.Generator) -> None:
         slowed = self.gain < self.previous_gain

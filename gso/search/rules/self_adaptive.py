@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gso.search.hc import Progress
+from gso.search.hc import Progress, Setting
 from gso.search.ranking import NO_GAIN, Gain
 from gso.search.rules.windowed import WindowedRule
 from gso.search.state_fields import State
@@ -48,6 +48,9 @@ class SelfAdaptive(WindowedRule):
     velocity: float = 0.0
     best_hc: float = 0.5
     best_gain: Gain = NO_GAIN
+
+    def settings(self) -> dict[str, Setting]:
+        return {**super().settings(), "hc_inertia": self.inertia, "hc_pull": self.pull, "hc_kick": self.kick}
 
     def _adapt(self, progress: Progress, rng: np.random.Generator) -> None:
         first_window = progress.generation == self.window + 1

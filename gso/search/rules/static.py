@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gso.search.hc import BuiltInRule, Progress
+from gso.search.hc import BuiltInRule, Progress, Setting
 
 
 @dataclass
@@ -18,6 +18,9 @@ class Static(BuiltInRule):
 
     def __call__(self, progress: Progress, rng: np.random.Generator) -> float:
         return self.hc
+
+    def settings(self) -> dict[str, Setting]:
+        return {"hc": self.hc}
 
 
 @dataclass

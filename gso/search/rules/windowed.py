@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gso.search.hc import BuiltInRule, Progress
+from gso.search.hc import BuiltInRule, Progress, Setting
 from gso.search.ranking import NO_GAIN, Gain
 
 
@@ -31,6 +31,9 @@ class WindowedRule(BuiltInRule):
             self._adapt(progress, rng)
             self.gain = NO_GAIN
         return self.hc
+
+    def settings(self) -> dict[str, Setting]:
+        return {**super().settings(), "first_hc": self.hc, "hc_window": self.window}
 
     def _adapt(self, progress: Progress, rng: np.random.Generator) -> None:
         """Set `hc` for the next window. `gain` is that of the window that has just ended."""
