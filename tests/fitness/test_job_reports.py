@@ -20,8 +20,7 @@ from fitness.reports.cuts import beamwidth_deg
 from fitness.reports.deck import DeckDetails
 from fitness.reports.taper import TaperShape
 from fitness.solvers.wire.simulation import simulate_on_mesh
-from gso.compare import report as comparison_report
-from gso.compare import statistics
+from gso.compare import charts, statistics
 from gso.compare.summary import ComparisonSummary
 from gso.compare.trial import Trial, marks_for
 from gso.io.monitor import Monitor
@@ -194,7 +193,7 @@ def test_a_tapers_rings_are_given_in_metres():
         ([1, 2, 4, 8], [1, 1, 0, 0], False, "–"),
     ],
 )
-def test_a_comparisons_table_and_curve_have_one_median(values, missed, maximize, median, figures):
+def test_a_comparisons_table_and_curve_have_one_median(values, missed, maximize, median):
     trials = []
     for value, stages in zip(values, missed, strict=True):
         scores = [(stages, -value if maximize else value)] * len(marks_for(100))
@@ -205,8 +204,10 @@ def test_a_comparisons_table_and_curve_have_one_median(values, missed, maximize,
     header, row = summary.table()
     assert row[header.index("median")] == median
     assert summary.strategies["a"].median == 3
-    if comparison_report._convergence(summary, {"a": trials}):
-        assert figures[0].axes[0].lines[0].get_ydata()[-1] == float(median)
+    if chart := charts.convergence(summary, {"a": trials}):
+        axes = Figure().subplots()
+        chart.draw(axes)
+        assert axes.lines[0].get_ydata()[-1] == float(median)
     else:
         assert median == "–"
 
