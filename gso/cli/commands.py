@@ -14,7 +14,7 @@ from gso.io.errors import InputError
 from gso.io.monitor import Monitor, say
 
 if TYPE_CHECKING:
-    from gso.runs.problem import Problem
+    from gso.runs.problem import Exported, Problem
 
 
 def init(
@@ -114,26 +114,44 @@ def export(
     formats: Annotated[
         list[str] | None,
         typer.Option(
-            "--format", metavar="A,B", help="svg, pdf, bends, cuts, dxf, kicad, parts, nec, touchstone; by default all."
+            "--format",
+            metavar="A,B",
+            help="svg, pdf, bends, cuts, dxf, kicad, parts, nec, touchstone; "
+            "for a comparison svg, pdf, csv, latex, markdown. By default all.",
         ),
     ] = None,
     point: Annotated[int | None, typer.Option(min=1, metavar="N", help="A point of the run's front.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default export/ in the design's folder.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write the winner as files for the workshop; or the best design so far, if the run has not finished."""
+    """Write a run's winner, or its best design so far, for the workshop; or a comparison's figures for a paper."""
     from gso.cli.answers import show_exported
-    from gso.runs.front import point_folder
+    from gso.runs.folder import holds_comparison
 
     listed = ",".join(formats or ["all"])  # the flag may be repeated, and each may list several
     names = [name.strip().lower() for name in listed.split(",")]
+    export_from = _export_comparison if holds_comparison(folder) else _export_design
+    answer(export_from(folder, names, point, out), as_json, show_exported)
+
+
+def _export_comparison(folder: Path, names: list[str], point: int | None, out: Path | None) -> "Exported":
+    from gso.compare.export import export_comparison
+
+    if point:
+        raise InputError(f"{folder}: a comparison has no front, so leave out --point")
+    return export_comparison(folder, names, out or folder / "export")
+
+
+def _export_design(folder: Path, names: list[str], point: int | None, out: Path | None) -> "Exported":
+    from gso.runs.front import point_folder
+
     with _results_of(folder, nullcontext) as (results, remarks):
         design_folder = point_folder(results, point) if point else results
         if not design_folder.is_dir():
             raise InputError(f"{folder}: the run has no point {point}")
         exported = _problem_of(results).export(design_folder, names, out or design_folder / "export")
     exported.warnings[:0] = remarks
-    answer(exported, as_json, show_exported)
+    return exported
 
 
 @contextmanager
@@ -156,7 +174,7 @@ def _results_of(
 
 
 def _problem_of(folder: Path) -> "type[Problem]":
-    """A comparison has no winner, so it gets the base class, which refuses exports and measurements."""
+    """A comparison has no winner, so it gets the base class, which refuses measurements."""
     from gso.runs.folder import holds_comparison
     from gso.runs.problem import Problem
     from gso.runs.problems import problem_class

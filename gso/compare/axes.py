@@ -1,6 +1,7 @@
 """How a comparison's charts look: each strategy's line, and the axes of the objective and of the evaluations."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ from gso.io.figures import axis_unit
 from gso.report.page import COLOURS, LOG_SCALE_FROM, label, legend_above
 
 BAND_OPACITY = 0.15
-LEGEND_COLUMNS = 3
 _LINE_STYLES = ("-", "--", "-.", ":")
+_LEGEND_WIDTH = 60  # in letters
+_LEGEND_KEY = 7  # the room for a name's line and margins, in letters
+_LEGEND_ROW_IN = 0.19
 _SHORT_RUN = 1000  # evaluations, within which whole decades give too few ticks
 _MOST_DECADES_LABELLED = 7
 
@@ -79,9 +82,18 @@ def draw_bands(
         lower = scale * band.lower_quartile
         upper = scale * band.upper_quartile
         axes.fill_between(marks, lower, upper, color=colour(number), alpha=BAND_OPACITY, linewidth=0)
-    legend = legend_above(axes, LEGEND_COLUMNS)
+    legend = legend_above(axes, _legend_columns(bands))
     for text, name in zip(legend.get_texts(), bands, strict=True):
         text.set_text(label(name))  # only now, since a legend leaves out a name that begins with an underscore
+
+
+def legend_height_in(names: Collection[str]) -> float:
+    """Return the height of the legend that `draw_bands` gives these strategies."""
+    return _LEGEND_ROW_IN * math.ceil(len(names) / _legend_columns(names))
+
+
+def _legend_columns(names: Collection[str]) -> int:
+    return max(1, _LEGEND_WIDTH // (_LEGEND_KEY + max(map(len, names))))
 
 
 def colour(number: int) -> str:

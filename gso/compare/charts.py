@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from gso.compare.axes import (
     BAND_OPACITY,
-    LEGEND_COLUMNS,
     Band,
     ObjectiveAxis,
     colour,
     draw_bands,
+    legend_height_in,
     put_log_evaluations_on_x,
 )
 from gso.compare.statistics import ranked_quantile
@@ -23,7 +23,7 @@ from gso.report.page import COLOURS, label, legend_above
 from gso.search.names import is_auto, static_hc
 
 _FULL_SWEEP = 11  # values of hc, from 0 to 1 in steps of 0.1
-_HEIGHT_IN = 3.6
+_HEIGHT_IN = 3.4
 
 
 class Chart(NamedTuple):
@@ -67,7 +67,9 @@ def convergence(summary: ComparisonSummary, trials: TrialsByStrategy) -> Chart |
         put_log_evaluations_on_x(axes, marks)
 
     caption = "The median and quartiles of the best value, once the stages are met."
-    return Chart("convergence", "Convergence", caption, draw, _table_of(marks, bands), height_in=4.2)
+    return Chart(
+        "convergence", "Convergence", caption, draw, _table_of(marks, bands), _HEIGHT_IN + legend_height_in(bands)
+    )
 
 
 def final_values(summary: ComparisonSummary, trials: TrialsByStrategy) -> Chart:
@@ -112,7 +114,7 @@ def hc_traces(summary: ComparisonSummary, trials: TrialsByStrategy) -> Chart | N
         axes.set(xlabel="evaluations", ylabel="hc", ylim=(-0.05, 1.05))
 
     caption = "The median and quartiles of the GA's share, in the strategies that are GSO alone."
-    return Chart("hc", "hc over the run", caption, draw, _table_of(marks, bands))
+    return Chart("hc", "hc over the run", caption, draw, _table_of(marks, bands), _HEIGHT_IN + legend_height_in(bands))
 
 
 def static_sweep(summary: ComparisonSummary, trials: TrialsByStrategy) -> Chart | None:
@@ -134,7 +136,7 @@ def static_sweep(summary: ComparisonSummary, trials: TrialsByStrategy) -> Chart 
         axes.plot(shares, objective.scale * means, "s--", color=COLOURS[1], label="mean")
         objective.put_on_y(axes)
         axes.set_xlabel("hc")
-        legend_above(axes, LEGEND_COLUMNS)
+        legend_above(axes, columns=3)
 
     caption = "The final value from pure PSO to pure GA."
     if len(shares) < _FULL_SWEEP:

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -39,6 +39,11 @@ _STYLE: Any = {
     "legend.edgecolor": "none",
     "svg.hashsalt": "gso",  # or the same figure would get other ids, and other bytes, each time
 }
+_FOR_PRINT: Any = {
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse the default of Type 3
+    "svg.fonttype": "none",  # text stays text, which an editor can change
+}
+_UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}  # so that the bytes repeat
 
 
 def label(text: str) -> str:
@@ -83,7 +88,7 @@ class Section:
         with matplotlib.rc_context(_STYLE):
             figure = Figure(figsize=(width, height), layout="constrained")
             yield figure.subplots(rows, columns, **options)
-            figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None}, dpi=_RASTER_DPI)
+            figure.savefig(drawing, format="svg", metadata=_UNDATED["svg"], dpi=_RASTER_DPI)
         encoded = base64.b64encode(drawing.getvalue()).decode()
         self.images.append(f"data:image/svg+xml;base64,{encoded}")
 
@@ -101,6 +106,16 @@ class BuildList(Section):
     """A card of items and their values. If a report has just one, the design's dimensions are listed in it too."""
 
     leads: bool = True
+
+
+def figure_file(draw: Callable[[Axes], None], height_in: float, file_format: str) -> bytes:
+    """Return what `draw` draws as a "pdf" or an "svg" file of its own, in the style and at the width of a card."""
+    content = io.BytesIO()
+    with matplotlib.rc_context(_STYLE | _FOR_PRINT):
+        figure = Figure(figsize=(_CARD_WIDTH_IN, height_in), layout="constrained")
+        draw(figure.subplots())
+        figure.savefig(content, format=file_format, metadata=_UNDATED[file_format])
+    return content.getvalue()
 
 
 def legend_above(axes: Axes, columns: int) -> Legend:
