@@ -37,9 +37,15 @@ def read_trials(folder: Path) -> dict[TrialKey, Trial]:
 
 def by_strategy(plan: Plan, done: Mapping[TrialKey, Trial]) -> TrialsByStrategy:
     """The plan's trials. If any is missing, `InputError` says how to finish them."""
+    if any(key not in done for key in plan.trial_keys()):
+        raise InputError("the comparison has not finished; continue it with `gso resume`")
+    return made_so_far(plan, done)
+
+
+def made_so_far(plan: Plan, done: Mapping[TrialKey, Trial]) -> TrialsByStrategy:
+    """Return those of the plan's trials that are done. A strategy with none has an empty list."""
     trials: TrialsByStrategy = {name: [] for name in plan.strategies}
     for key in dict.fromkeys(plan.trial_keys()):
-        if key not in done:
-            raise InputError("the comparison has not finished; continue it with `gso resume`")
-        trials[key.strategy].append(done[key])
+        if key in done:
+            trials[key.strategy].append(done[key])
     return trials

@@ -53,10 +53,17 @@ class Standings(Record):
 def summarise(trials: TrialsByStrategy, maximize: bool = False) -> Standings:
     ranks = _pooled_ranks(trials)
     strategies = {name: _statistics(trials[name], ranks[name], maximize) for name in trials}
-    best_first = sorted(strategies, key=lambda name: strategies[name].mean_rank)
+    best_first = _by_mean_rank(ranks)
     tests = _rank_tests(best_first, ranks)
     best = best_first[0]
     return Standings(strategies=strategies, best=best, tests=tests, verdict=_verdict(best, tests))
+
+
+def ranking_so_far(trials: TrialsByStrategy) -> list[str]:
+    """Return the strategies from the best down, as `summarise` ranks them. Those with no trial yet come last."""
+    begun = {name: own_trials for name, own_trials in trials.items() if own_trials}
+    waiting = [name for name in trials if name not in begun]
+    return _by_mean_rank(_pooled_ranks(begun)) + waiting if begun else waiting
 
 
 def ranked_quantile(trials: Sequence[Trial], share: float, maximize: bool) -> np.ndarray:
@@ -105,8 +112,13 @@ def _pooled_ranks(trials: TrialsByStrategy) -> dict[str, np.ndarray]:
     # Number the groups of tied scores from the best up, and rank those numbers.
     groups = np.empty(len(scores))
     groups[order] = np.concatenate([[0], np.cumsum(~tied)])
-    ranks = stats.rankdata(groups).reshape(len(trials), -1)
+    ends = np.cumsum([len(own_trials) for own_trials in trials.values()])
+    ranks = np.split(stats.rankdata(groups), ends[:-1])
     return dict(zip(trials, ranks, strict=True))
+
+
+def _by_mean_rank(ranks: dict[str, np.ndarray]) -> list[str]:
+    return sorted(ranks, key=lambda name: ranks[name].mean())
 
 
 def _statistics(trials: Sequence[Trial], ranks: np.ndarray, maximize: bool) -> StrategyStatistics:

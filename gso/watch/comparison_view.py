@@ -1,4 +1,4 @@
-"""A comparison of strategies, which fills in trial by trial."""
+"""A comparison of strategies, which fills in trial by trial and ranks them as the terminal does."""
 
 from pathlib import Path
 
@@ -7,48 +7,85 @@ from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, FactorRange
 from bokeh.transform import jitter
 
-from gso.compare.log import LOG, read_trials
+from gso.compare.log import LOG, made_so_far, read_trials
 from gso.compare.plan import read_plan
-from gso.compare.trial import Trial
+from gso.compare.results import restore_medians
+from gso.compare.statistics import ranking_so_far
+from gso.compare.summary import ComparisonSummary
+from gso.compare.trial import Trial, TrialsByStrategy
 from gso.io.errors import InputError
-from gso.runs.folder import PLAN
-from gso.watch.parts import BLUE, CARD, GREY, plain, plot, table, text_box
+from gso.io.figures import axis_unit
+from gso.runs.folder import PLAN, SUMMARY
+from gso.watch.parts import BLUE, CARD, GREY, label_axes, paragraphs, plain, plot, table, text_box
 from gso.watch.tree import Tree
+
+_SO_FAR = "The strategies are ranked on the trials so far, by stage and then by value, the best first."
+_WHOLE_WORDS = {"overflow-wrap": "normal"}  # so that no number is broken
 
 
 class ComparisonView:
     def __init__(self) -> None:
         self.status = ""
-        self._seen: tuple[Path, int] | None = None
-        self._table = text_box("trials", width=520, sizing_mode=None)
+        self._seen: tuple[Path, list[int]] | None = None
+        self._table = text_box("trials", width=760, sizing_mode=None, styles=_WHOLE_WORDS)
         self._trials = ColumnDataSource({"strategy": [], "value": [], "colour": []}, name="trial_values")
         self._strategies = FactorRange()
-        values = plot("Each trial's result; grey ones miss a stage", "objective", "", y_range=self._strategies)
+        self._values = plot("Each trial's result; grey ones miss a stage", "objective", "", y_range=self._strategies)
         spread = jitter("strategy", 0.4, range=self._strategies)
-        values.scatter("value", spread, source=self._trials, color="colour", size=8, alpha=0.7)
-        self.layout = row(self._table, values, sizing_mode="stretch_width", styles=CARD, visible=False)
+        self._values.scatter("value", spread, source=self._trials, color="colour", size=8, alpha=0.7)
+        self.layout = row(self._table, self._values, sizing_mode="stretch_width", styles=CARD, visible=False)
 
     def show(self, tree: Tree, folder: Path) -> None:
         if not tree.holds(folder / PLAN):
             raise InputError("its plan is outside the folder that is watched")
-        size = (folder / LOG).stat().st_size if tree.holds(folder / LOG) else 0
-        if (folder, size) == self._seen:
+        sizes = [path.stat().st_size if tree.holds(path) else 0 for path in (folder / LOG, folder / SUMMARY)]
+        if (folder, sizes) == self._seen:
             return
-        self._seen = (folder, size)
+        log_size, summary_size = sizes
         plan = read_plan(folder)
-        done = read_trials(folder) if size else {}
-        keys = list(dict.fromkeys(plan.trial_keys()))
-        trials = [done[key] for key in keys if key in done]
-        self.status = f"A comparison: {len(trials):,} of {len(keys):,} trials"
-        names = list(dict.fromkeys(plan.strategies))
-        rows = [_row(name, [trial for trial in trials if trial.strategy == name], plan.trials) for name in names]
-        self._table.text = table([("Strategy", "Trials", "Met all stages", "Reached the target", "Best"), *rows])
-        self._strategies.factors = list(dict.fromkeys(map(plain, names)))[::-1]
+        trials = made_so_far(plan, read_trials(folder) if log_size else {})
+        made = sum(map(len, trials.values()))
+        planned = len(trials) * plan.trials
+        self.status = f"A comparison: {made:,} of {planned:,} trials"
+        ranked = {name: trials[name] for name in ranking_so_far(trials)}
+        summary = _summary_in(folder, trials) if summary_size and made == planned else None
+        if summary:
+            self._table.text = table(summary.table()) + paragraphs(summary.verdict)
+        else:
+            self._table.text = table(_progress(ranked, plan.trials)) + paragraphs(_SO_FAR)
+        self._draw_values(ranked, summary)
+        self._seen = (folder, sizes)
+
+    def _draw_values(self, ranked: TrialsByStrategy, summary: ComparisonSummary | None) -> None:
+        """Draw every trial's result. Only a summary knows the objective's name and unit."""
+        trials = [trial for own_trials in ranked.values() for trial in own_trials]
+        values = np.array([trial.value if np.isfinite(trial.value) else np.nan for trial in trials])
+        scale, label = 1.0, "objective"
+        if summary:
+            largest = float(np.nanmax(np.abs(values), initial=0))
+            scale, label = axis_unit(summary.objective, largest, summary.states_no_units)
+        label_axes(self._values, label, "")
+        self._strategies.factors = list(dict.fromkeys(map(plain, ranked)))[::-1]
         self._trials.data = {
             "strategy": [plain(trial.strategy) for trial in trials],
-            "value": np.array([trial.value if np.isfinite(trial.value) else np.nan for trial in trials]),
+            "value": scale * values,
             "colour": [GREY if trial.stages_missed else BLUE for trial in trials],
         }
+
+
+def _summary_in(folder: Path, trials: TrialsByStrategy) -> ComparisonSummary | None:
+    """Return the summary, or None if it is damaged or out of date, since the trials can be shown without it."""
+    try:
+        summary = ComparisonSummary.read(folder / SUMMARY)
+        restore_medians(summary, trials)
+    except InputError:
+        return None
+    return summary if all(len(own_trials) == summary.trials for own_trials in trials.values()) else None
+
+
+def _progress(ranked: TrialsByStrategy, planned: int) -> list[tuple[object, ...]]:
+    header = ("Strategy", "Trials", "Met all stages", "Reached the target", "Best")
+    return [header, *(_row(name, trials, planned) for name, trials in ranked.items())]
 
 
 def _row(name: str, trials: list[Trial], planned: int) -> tuple[object, ...]:

@@ -257,6 +257,18 @@ def test_standings_worked_by_hand():
     assert standings.strategies["second"].stages_met_rate == pytest.approx(2 / 3)
 
 
+def test_unequal_numbers_of_trials_are_ranked_by_their_mean_rank():
+    """The single best trial is that of `erratic`, and the best value is that of a trial that missed a stage."""
+    trials = {
+        "waiting": [],
+        "missed": [trial_of(0, stages_missed=1)],
+        "erratic": trials_of([1, 8, 9]),
+        "steady": trials_of([2, 3]),
+    }
+    assert statistics.ranking_so_far(trials) == ["steady", "erratic", "missed", "waiting"]
+    assert statistics.ranking_so_far({"b": [], "a": []}) == ["b", "a"]
+
+
 @pytest.mark.parametrize("strategies", [2, 3, 6])
 def test_the_least_trials_are_those_at_which_a_clean_sweep_becomes_significant(strategies):
     def any_significant(trials):

@@ -208,18 +208,24 @@ def test_autos_turns_stand_in_place_of_hc(gso_command, watching, visit, tmp_path
 
 
 def test_a_comparison_fills_in(gso_command, watching, visit, tmp_path):
-    gso_command(
-        "compare", "--function", "sphere", "--strategies", "pso,ga", "--trials", 3, "--evaluations", 100, "--out", "c"
-    )
+    """On so smooth a function, `auto` is far ahead."""
+    options = ("--strategies", "ga,auto", "--trials", 3, "--evaluations", 100, "--out", "c")
+    *printed, verdict = gso_command("compare", "--function", "sphere", "--dim", 2, *options).splitlines()
     log = tmp_path / "c" / "trials.jsonl"
     whole = log.read_text()
     log.write_text("\n".join(whole.split("\n")[:3]))
     with watching("c") as url:
         page = visit(url)
         expect(page.locator(".status")).to_contain_text("2 of 6 trials")
+        names = page.locator(".trials tr td:first-child")
+        expect(names).to_have_text(["Strategy", "ga", "auto"])
+        log.write_text("\n".join(whole.split("\n")[:5]))
+        expect(names).to_have_text(["Strategy", "auto", "ga"])
         log.write_text(whole)
         expect(page.locator(".status")).to_contain_text("6 of 6 trials")
         assert len(data_of(page, "trial_values", "value")) == 6
+        expect(page.locator(".trials")).to_contain_text(verdict)
+        assert page.locator(".trials table").inner_text().split() == " ".join(printed).split()
 
 
 def status_of(url, path=None, **headers):
