@@ -77,10 +77,9 @@ def draw_bands(
     """Draw each strategy's median as a line and its quartiles as a band, with a legend."""
     for name, band in bands.items():
         number = list(summary.strategies).index(name)
-        style = {"color": colour(number), "linestyle": _line_style(number)}
-        axes.plot(marks, scale * band.median, marker=".", markevery=[-1], label="unnamed", **style)
-        lower = scale * band.lower_quartile
-        upper = scale * band.upper_quartile
+        median, lower, upper = scale * np.array(band)
+        axes.plot(marks, median, color=colour(number), linestyle=_line_style(number), label="unnamed")
+        axes.plot(marks[-1], median[-1], ".", color=colour(number))  # which shows even if it is the only point
         axes.fill_between(marks, lower, upper, color=colour(number), alpha=BAND_OPACITY, linewidth=0)
     legend = legend_above(axes, _legend_columns(bands))
     for text, name in zip(legend.get_texts(), bands, strict=True):
