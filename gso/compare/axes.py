@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, SymmetricalLogLocator
 
 from gso.compare.summary import ComparisonSummary
 from gso.io.figures import axis_unit
@@ -45,7 +45,9 @@ class ObjectiveAxis:
     def put_on_x(self, axes: Axes) -> None:
         if self._log_above:
             axes.set_xscale("symlog", linthresh=self._log_above)
-            axes.xaxis.get_major_locator().set_params(numticks=_MOST_DECADES_LABELLED)
+            decades = SymmetricalLogLocator(base=10, linthresh=self._log_above)
+            decades.set_params(numticks=_MOST_DECADES_LABELLED)
+            axes.xaxis.set_major_locator(decades)
         axes.set_xlabel(label(self._label))
 
     def put_on_y(self, axes: Axes) -> None:

@@ -35,10 +35,10 @@ class StrategyOptions(Settings):
     """The keys of [search] that go to a strategy. One that is None is left to it; docs/strategies.md explains each."""
 
     population: int | None = None
-    restart_after: int | None = Field(None, ge=0)
+    restart_after: int | None = Field(default=None, ge=0)
     inertia: float | None = None
     extra_inertia: float | None = None
-    inertia_decay: float | None = Field(None, ge=0)
+    inertia_decay: float | None = Field(default=None, ge=0)
     cognitive: float | None = None
     social: float | None = None
     speed_limit: float | None = None
