@@ -20,7 +20,7 @@ from gso.search.hc import Setting
 
 TRIALS_TABLE = "trials.csv"
 _NO_VALUE = "–"
-_UNRECORDED_VERSION = "a version of gso-antennas that did not record its number"
+_UNRECORDED_VERSION = "an earlier gso-antennas (version not recorded)"
 
 
 class ComparisonSummary(Record):

@@ -170,7 +170,7 @@ def test_a_stored_comparisons_report_states_what_it_ran_with(stored, gso_command
     gso_command("report", "c")
     report = report_in(stored)
     assert "in 3 dimensions" in report
-    assert "did not record its number" in report
+    assert "version not recorded" in report
     assert "population = 12, restart_after = 0, inertia = 0.7," in report
 
 
