@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from bokeh.layouts import row
+from bokeh.layouts import column
 from bokeh.models import ColumnDataSource, FactorRange
 from bokeh.transform import jitter
 
@@ -20,20 +20,19 @@ from gso.watch.parts import BLUE, CARD, GREY, label_axes, paragraphs, plain, plo
 from gso.watch.tree import Tree
 
 _SO_FAR = "The strategies are ranked on the trials so far, by stage and then by value, the best first."
-_WHOLE_WORDS = {"overflow-wrap": "normal"}  # so that no number is broken
 
 
 class ComparisonView:
     def __init__(self) -> None:
         self.status = ""
         self._seen: tuple[Path, list[int]] | None = None
-        self._table = text_box("trials", width=760, sizing_mode=None, styles=_WHOLE_WORDS)
+        self._table = text_box("trials")
         self._trials = ColumnDataSource({"strategy": [], "value": [], "colour": []}, name="trial_values")
         self._strategies = FactorRange()
         self._values = plot("Each trial's result; grey ones miss a stage", "objective", "", y_range=self._strategies)
         spread = jitter("strategy", 0.4, range=self._strategies)
         self._values.scatter("value", spread, source=self._trials, color="colour", size=8, alpha=0.7)
-        self.layout = row(self._table, self._values, sizing_mode="stretch_width", styles=CARD, visible=False)
+        self.layout = column(self._table, self._values, sizing_mode="stretch_width", styles=CARD, visible=False)
 
     def show(self, tree: Tree, folder: Path) -> None:
         if not tree.holds(folder / PLAN):
