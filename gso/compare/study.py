@@ -125,7 +125,8 @@ def _run_as_it_began(folder: Path, plan: Plan, monitor: Monitor) -> RunFile:
     if plan.model is None or plan.model == run.problem.model:
         return run
     earlier = run.problem.with_model(plan.model)
-    monitor.warn(earlier.warning)
+    if earlier.warning:
+        monitor.warn(earlier.warning)
     return replace(run, problem=earlier.problem)
 
 
