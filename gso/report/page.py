@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +12,7 @@ import jinja2
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.rcsetup import cycler
 
 from gso.io.files import printable, write_atomically
@@ -38,6 +39,11 @@ _STYLE: Any = {
     "legend.edgecolor": "none",
     "svg.hashsalt": "gso",  # or the same figure would get other ids, and other bytes, each time
 }
+_FOR_PRINT: Any = {
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse the default of Type 3
+    "svg.fonttype": "none",  # text stays text, which an editor can change
+}
+_UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}  # so that the bytes repeat
 
 
 def label(text: str) -> str:
@@ -56,6 +62,7 @@ class Section:
         wide: Whether it spans the page, rather than one of two columns.
         leads: Whether it shows what to build, and so stands right after a run's verdict.
         images: The figures that `plot` has drawn, as data URLs.
+        in_words: Whether the table holds words, which stand to the left, rather than figures.
     """
 
     title: str
@@ -64,6 +71,7 @@ class Section:
     wide: bool = False
     images: list[str] = field(default_factory=list)
     leads: bool = False
+    in_words: bool = False
 
     @contextmanager
     def plot(self, rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any) -> Iterator[Any]:
@@ -80,7 +88,7 @@ class Section:
         with matplotlib.rc_context(_STYLE):
             figure = Figure(figsize=(width, height), layout="constrained")
             yield figure.subplots(rows, columns, **options)
-            figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None}, dpi=_RASTER_DPI)
+            figure.savefig(drawing, format="svg", metadata=_UNDATED["svg"], dpi=_RASTER_DPI)
         encoded = base64.b64encode(drawing.getvalue()).decode()
         self.images.append(f"data:image/svg+xml;base64,{encoded}")
 
@@ -100,9 +108,19 @@ class BuildList(Section):
     leads: bool = True
 
 
-def legend_above(axes: Axes, columns: int) -> None:
+def figure_file(draw: Callable[[Axes], None], height_in: float, file_format: str) -> bytes:
+    """Return what `draw` draws as a "pdf" or an "svg" file of its own, in the style and at the width of a card."""
+    content = io.BytesIO()
+    with matplotlib.rc_context(_STYLE | _FOR_PRINT):
+        figure = Figure(figsize=(_CARD_WIDTH_IN, height_in), layout="constrained")
+        draw(figure.subplots())
+        figure.savefig(content, format=file_format, metadata=_UNDATED[file_format])
+    return content.getvalue()
+
+
+def legend_above(axes: Axes, columns: int) -> Legend:
     """Put the legend outside the plot, where it hides no curve."""
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns)
+    return axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns)
 
 
 def write_page(

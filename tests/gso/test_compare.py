@@ -1,14 +1,24 @@
 import csv
+import json
+import shutil
+from importlib.metadata import version
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from gso.compare import peers, statistics
+import gso
+from gso.compare import peers, statistics, study
+from gso.compare.log import read_trials
+from gso.compare.plan import Plan
 from gso.compare.study import function_run_file
 from gso.compare.trial import Trial, TrialRunner
+from gso.io.monitor import Monitor
 from gso.runs.functions import thesis
 from gso.runs.functions.benchmarks import benchmark
+from gso.runs.functions.problem import FunctionProblem
+from gso.runs.problem import EarlierModel
+from gso.workers.evaluators import Resources
 
 COMMAND = "compare --function rastrigin --dim 4 --strategies static:0.2,ga,mpso --evaluations 600 --trials 6"
 
@@ -36,6 +46,163 @@ def test_a_users_function_and_a_run_file(gso_command, root, tmp_path):
     summary = gso_command.json("compare", "--function", "mine:bowl", "--dim", 2, "--bounds", "-5:5", *small)
     assert summary["strategies"]["auto"]["mean"] < 1e-4
     assert gso_command.json("compare", root / "runs" / "loop-91mm.toml", *small)["objective"] == "s21_db"
+
+
+def write_wire(folder, objective="length_m", search=""):
+    """Write `a.toml`, whose objective runs from 0 to 2."""
+    (folder / "wire.py").write_text(f"def cost(x):\n    return {{{objective!r}: x @ x}}\n")
+    function = '[function]\nname = "wire:cost"\ndimensions = 2\nbounds = [0, 1]'
+    (folder / "a.toml").write_text(
+        f'problem = "function"\n{function}\n[goal]\nminimize = "{objective}"\n[search]\nevaluations = 60\n{search}'
+    )
+
+
+@pytest.mark.parametrize(
+    ("objective", "written", "target"),
+    [("length_m", "25 mm", 0.025), ("length_m", "0.025", 0.025), ("loss_db", "−3,5dB", -3.5), ("share", "70%", 0.7)],
+)
+def test_a_target_takes_units(objective, written, target, gso_command, tmp_path):
+    write_wire(tmp_path, objective)
+    summary = gso_command.json("compare", "a.toml", "--strategies", "ga", "--trials", 1, "--target", written)
+    assert summary["target"] == target
+
+
+@pytest.mark.parametrize(
+    ("objective", "written", "cause"),
+    [("length_m", "3 dB", "not a unit of length"), ("length_m", "inf", "not a number"), ("share", "3 dB", "no unit")],
+)
+def test_a_target_of_another_kind_is_refused(objective, written, cause, gso_command, tmp_path):
+    write_wire(tmp_path, objective)
+    assert cause in gso_command("compare", "a.toml", "--target", written, status=2)
+    assert not (tmp_path / "out").exists()
+
+
+def values_in(folder):
+    return {key: trial.value for key, trial in read_trials(folder).items()}
+
+
+def drop_trials(folder, kept):
+    lines = (folder / "trials.jsonl").read_text().split("\n")  # the first is empty
+    (folder / "trials.jsonl").write_text("\n".join(lines[: kept + 1]))
+
+
+def test_each_strategy_takes_the_files_options_that_it_has(gso_command, tmp_path):
+    """The file's own strategy is `auto`, which has none of them."""
+    write_wire(tmp_path, search="population = 8\nInertia = 0.3\nswarms = 2")
+    command = ("compare", "a.toml", "--strategies", "auto,pso,mpso,scipy-de", "--trials", 1, "--out")
+    gso_command(*command, "c")
+    values = values_in(tmp_path / "c")
+    shared = {"population": 8, "inertia": 0.3}
+    for name, strategy in {"pso": gso.GSO(hc=0, **shared), "mpso": gso.MetaPSO(swarms=2, **shared)}.items():
+        alone = gso.minimize(lambda x: x @ x, [(0, 1)] * 2, evaluations=60, seed=1, strategy=strategy)
+        assert values[name, 1] == pytest.approx(alone.fun)
+
+    gso_command(*command, "overridden", "--population", 12)
+    overridden = values_in(tmp_path / "overridden")
+    assert [key.strategy for key in values if values[key] == overridden[key]] == ["auto"]
+
+    drop_trials(tmp_path / "c", kept=1)
+    gso_command("resume", "c")
+    assert values_in(tmp_path / "c") == values
+    plan = tmp_path / "c" / "comparison.toml"
+    plan.write_text(plan.read_text().replace("0.3", "0.4"))
+    assert "has changed" in gso_command("resume", "c", status=2)
+    assert "already in use" in gso_command(*command, "c", status=2)
+
+
+@pytest.mark.parametrize(
+    ("search", "cause"),
+    [
+        ('inertia = "high"', "line 10: search.inertia"),
+        ("population = 0", "the population must be"),
+        ("swarms = 40", "1 to 15 swarms"),
+        ("inertial = 1", "did you mean"),
+    ],
+)
+def test_a_bad_option_is_refused_before_any_work(search, cause, gso_command, tmp_path):
+    write_wire(tmp_path, search=search)
+    assert cause in gso_command("compare", "a.toml", "--strategies", "scipy-de,mpso", status=2)
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_option_that_no_strategy_takes_gets_a_warning(gso_command, tmp_path):
+    write_wire(tmp_path, search="inertia = 0.3\nswarms = 2")
+    _, errors = gso_command.start("compare", "a.toml", "--strategies", "ga", "--trials", 1).communicate()
+    assert "uses the file's swarms\n" in errors
+
+
+@pytest.fixture
+def stored(root, tmp_path):
+    """A comparison by a version that ignored the `inertia` in its run file."""
+    return shutil.copytree(root / "tests" / "data" / "stored" / "format-3" / "comparison", tmp_path / "c")
+
+
+def test_a_stored_comparison_keeps_the_options_that_it_began_with(stored, gso_command):
+    values = values_in(stored)
+    same_command = "compare c/run.toml --strategies pso,mpso --trials 2 --population 12 --out c"
+    for command in ("resume c", same_command):
+        drop_trials(stored, kept=1)
+        _, errors = gso_command.start(*command.split()).communicate()
+        assert "still ignores the file's inertia" in errors
+        assert values_in(stored) == pytest.approx(values)
+
+
+def report_in(folder):
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_report_states_the_dimension_the_settings_and_the_versions(gso_command, tmp_path):
+    write_wire(tmp_path, search="inertia = 0.3")
+    strategies = "auto,static:0.3,self-adaptive,mpso,scipy-de"
+    summary = gso_command.json("compare", "a.toml", "--strategies", strategies, "--trials", 2, "--out", "c")
+    settings = summary["settings"]
+    assert (summary["dimensions"], settings["auto"]) == (2, {})
+    assert settings["static:0.3"].items() >= {"hc": 0.3, "population": 10, "inertia": 0.3}.items()
+    assert settings["self-adaptive"].items() >= {"hc_inertia": 0.7, "inertia": 0.3, "mutation_rate": 0.05}.items()
+    assert settings["mpso"].items() >= {"swarms": 3, "population": 30, "inertia": 0.3}.items()
+    report = report_in(tmp_path / "c")
+    assert "minimises length_m in 2 dimensions, with 2 trials of 60 evaluations on seeds 1 to 2" in report
+    assert f"gso-antennas {version('gso-antennas')} and scipy {version('scipy')}." in report
+    assert "hc = 0.3, population = 10," in report
+
+
+def test_a_stored_comparisons_report_states_what_it_ran_with(stored, gso_command):
+    gso_command("report", "c")
+    report = report_in(stored)
+    assert "in 3 dimensions" in report
+    assert "version not recorded" in report
+    assert "population = 12, restart_after = 0, inertia = 0.7," in report
+
+
+def test_a_report_runs_no_code_to_find_a_stored_dimension(stored, gso_command, tmp_path):
+    (tmp_path / "mine.py").write_text("open('loaded', 'w').close()\ncost = sum\n")
+    run_file = stored / "run.toml"
+    function = f'[function]\nname = "mine:cost"\ndirectory = {json.dumps(str(tmp_path))}\nbounds = [0, 1]'
+    run_file.write_text(run_file.read_text().replace('[function]\nname = "sphere"', function))
+    gso_command("report", "c")
+    assert "did not store its dimension" in report_in(stored)
+    assert not (tmp_path / "loaded").exists()
+
+
+def test_a_comparison_never_mixes_two_models_scores(tmp_path, monkeypatch):
+    plan = Plan(strategies=["pso"], evaluations=30, trials=2, seed=0)
+    study.start(function_run_file("sphere", 2, None), plan, tmp_path, Resources(), Monitor())
+    values = values_in(tmp_path)
+    drop_trials(tmp_path, kept=1)
+    earlier = EarlierModel(function_run_file("sphere", 2, None).problem, "it keeps its model")
+    earlier.problem.evaluate_many = earlier.problem.evaluate_many  # so that the patch below passes it by
+    monkeypatch.setattr(FunctionProblem, "model", "later")
+    monkeypatch.setattr(FunctionProblem, "evaluate_many", lambda self, rows: np.ones(len(rows)))
+    with pytest.raises(gso.InputError, match="cannot be mixed"):
+        study.resume(tmp_path, Resources(), Monitor())
+    monkeypatch.setattr(FunctionProblem, "with_model", lambda self, model: earlier)
+    study.resume(tmp_path, Resources(), Monitor())
+    assert values_in(tmp_path) == values
+
+
+def test_a_newer_plan_is_refused_as_such(stored, gso_command):
+    (stored / "comparison.toml").write_text("format = 3\nnovelty = true")
+    assert "from a newer" in gso_command("resume", "c", status=2)
 
 
 @pytest.mark.parametrize("peer", ["cma-es", "pymoo-ga", "pymoo-pso", "scipy-de"])
@@ -88,6 +255,18 @@ def test_standings_worked_by_hand():
     assert standings.strategies["second"].median_evaluations_to_target == np.inf
     assert standings.strategies["second"].success_rate == pytest.approx(1 / 3)
     assert standings.strategies["second"].stages_met_rate == pytest.approx(2 / 3)
+
+
+def test_unequal_numbers_of_trials_are_ranked_by_their_mean_rank():
+    """The single best trial is that of `erratic`, and the best value is that of a trial that missed a stage."""
+    trials = {
+        "waiting": [],
+        "missed": [trial_of(0, stages_missed=1)],
+        "erratic": trials_of([1, 8, 9]),
+        "steady": trials_of([2, 3]),
+    }
+    assert statistics.ranking_so_far(trials) == ["steady", "erratic", "missed", "waiting"]
+    assert statistics.ranking_so_far({"b": [], "a": []}) == ["b", "a"]
 
 
 @pytest.mark.parametrize("strategies", [2, 3, 6])
