@@ -194,7 +194,7 @@ def _too_close(corners: np.ndarray, edge: int, other: int, pitch_m: float) -> bo
 
 @helper
 def _is_near(point: complex, start: complex, end: complex, pitch_m: float) -> bool:
-    if point == start or point == end:
+    if point in (start, end):
         return False
     step = end - start
     share = ((point - start) * step.conjugate()).real / (step.real**2 + step.imag**2)

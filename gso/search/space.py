@@ -147,7 +147,7 @@ class Space:
         return values
 
     def _decode_axis(self, axis: int, genes: np.ndarray, values: np.ndarray) -> None:
-        """Fill `values` (designs,) for a leaning, logarithmic or discrete parameter, from its `genes` between 0 and 1."""
+        """Fill `values` (designs,) for a parameter that is not linear, from its `genes` between 0 and 1."""
         parameter = self.parameters[axis]
         low = self._low[axis]
         high = self._high[axis]
