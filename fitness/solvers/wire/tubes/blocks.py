@@ -39,11 +39,22 @@ def set_up(
     terms = shapes.current_terms(orbits.rings[0], highest)
     padding = [(0, 0)] * 3 + [(0, -terms.shape[2] % WIDTH)]
     turned_terms = np.ascontiguousarray(np.pad(terms.transpose(0, 1, 3, 2), padding))
+    kept = _charges_to_keep(first_charges, flat)
+    charge_rows = np.full(first_charges[-1], -1)
+    charge_rows[kept] = np.arange(len(kept))
     elements = Elements(
-        images.rings, images.flips, radii_m, orbits.harmonics, terms, turned_terms, orbits.first_shapes, first_charges
+        images.rings,
+        images.flips,
+        radii_m,
+        orbits.harmonics,
+        terms,
+        turned_terms,
+        orbits.first_shapes,
+        first_charges,
+        charge_rows,
     )
     currents = np.zeros((len(functions), size, size))
-    charges = np.zeros((len(functions), first_charges[-1], first_charges[-1]))
+    charges = np.zeros((len(functions), len(kept), len(kept)))
     fill(
         elements,
         _compressed(images.signs[list(functions)], list(functions.values())),
@@ -52,15 +63,12 @@ def set_up(
         charges,
     )
 
-    kept = _charges_to_keep(first_charges, flat)
     statics = {}
     for (number, own), half_currents, half_charges in zip(functions.items(), currents, charges, strict=True):
         count = own.weights.shape[1]
         half_currents = half_currents[:count, :count]
         of_currents = Static(_with_transpose(half_currents), dipoles.magnetic @ own.weights)
-        of_charges = Static(
-            _with_transpose(half_charges.take(kept, axis=0).take(kept, axis=1)), dipoles.electric[:, kept]
-        )
+        of_charges = Static(_with_transpose(half_charges), dipoles.electric[:, kept])
         statics[number] = BlockStatics(own, of_currents, of_charges, losses)
     return statics
 

@@ -29,6 +29,7 @@ class Elements(NamedTuple):
     turned_terms: np.ndarray  # (elements, 3, terms, shapes) the same, with the last axis padded to whole vectors
     first_shapes: np.ndarray  # (elements + 1,) the number of each one's first current shape
     first_charges: np.ndarray  # (elements + 1,) and of its first charge shape
+    charge_rows: np.ndarray  # (charge shapes,) each one's row in the matrix, or −1 if it is left out
 
 
 class Blocks(NamedTuple):
@@ -161,10 +162,14 @@ def _add_charges(
     """A charge is even along its element, so it is the sum of a wave's two terms, over 2π."""
     weight /= (2 * math.pi) ** 2
     for p in range(charge_shapes(own)):
+        row = elements.charge_rows[elements.first_charges[i] + p]
         for q in range(charge_shapes(other)):
+            column = elements.charge_rows[elements.first_charges[j] + q]
+            if row < 0 or column < 0:
+                continue
             total = integrals[2 * p, 2 * q] + integrals[2 * p, 2 * q + 1]
             total += integrals[2 * p + 1, 2 * q] + integrals[2 * p + 1, 2 * q + 1]
-            charges[elements.first_charges[i] + p, elements.first_charges[j] + q] += weight * total
+            charges[row, column] += weight * total
 
 
 @inner

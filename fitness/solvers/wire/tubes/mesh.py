@@ -23,6 +23,8 @@ _SKEW_FADES_IN = 2.5  # times the mitre's own reach along the run: beyond that, 
 # An end face is a ring from the rim half way in, where nearly all its charge is, and is all but flat.
 _FACE_INNER_RADIUS = 0.5
 _FACE_RISE = 0.02
+# In radii. From so far, a loop's field across another's plane changes that one's inductance and loss by 1 in 10,000.
+_PLANES_APART = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,8 @@ class TubeMesh:
         grounded: (ends,) whether it stands on the ground.
         faces: (elements,) whether it is the flat end of a wire.
         junctions_m: (junctions, 3) where tubes end square and overlap.
-        plane_normal: (3,) if every wire lies in one plane, its normal, along which every V lies; otherwise None.
+        plane_normal: (3,) if the wires lie in one plane, or in parallel ones far apart, the normal, along which every V
+            lies; otherwise None. The model is then flat: it needs no harmonics that are odd about those planes.
     """
 
     rings: np.ndarray
@@ -85,7 +88,7 @@ def mesh_tubes(
     # Segments with the same label may share an element.
     labels = materials.copy()
     labels[as_gaps] = -1 - as_gaps
-    normal = None if model.ground else _plane_normal(segments.points_m)
+    normal = None if model.ground else _plane_normal(segments)
 
     parts = []
     for run in runs:
@@ -99,12 +102,18 @@ def mesh_tubes(
     return _joined(runs, parts, len(segments.points_m), joins_ground, normal)
 
 
-def _plane_normal(points_m: np.ndarray) -> np.ndarray | None:
-    from_first_m = points_m - points_m[0]
-    _, directions = np.linalg.eigh(from_first_m.T @ from_first_m)
-    normal = directions[:, 0]
-    flat = np.abs(from_first_m @ normal).max() <= 1e-7 * np.abs(from_first_m).max()
-    return normal if flat else None
+def _plane_normal(segments: Segments) -> np.ndarray | None:
+    """Return the normal of the one plane that holds all wires, or of parallel ones that lie far apart."""
+    from_first_m = segments.points_m - segments.points_m[0]
+    tolerance_m = 1e-7 * np.abs(from_first_m).max()
+    for spanning_m in (from_first_m, segments.vectors_m):
+        _, directions = np.linalg.eigh(spanning_m.T @ spanning_m)
+        normal = directions[:, 0]
+        steps_m = np.diff(np.sort(from_first_m @ normal))
+        is_level = np.abs(spanning_m @ normal).max() <= tolerance_m
+        if is_level and (steps_m[steps_m > 2 * tolerance_m] >= _PLANES_APART * segments.radii_m.max()).all():
+            return normal
+    return None
 
 
 def _cuts_m(run: Run, stops_m: np.ndarray, sizes: ElementSizes, refine: int, mirrors: list[Operation]) -> np.ndarray:

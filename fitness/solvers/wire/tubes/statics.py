@@ -81,20 +81,23 @@ class Magnetic(NamedTuple):
     moments: np.ndarray  # (clusters × 3, functions) in m²
 
 
+Overlaps = dict[Metal, np.ndarray]  # ∫ J·J′ dS on each metal, with shape (harmonics, functions, functions)
+
+
 class _IdealEddies(NamedTuple):
     """For the through functions, with the eddies of a perfect conductor."""
 
     inductance: np.ndarray  # ∬ J·J′/R
-    overlaps: dict[Metal, np.ndarray]  # ∫ J·J′ dS on each metal, for each harmonic along a first axis
+    overlaps: Overlaps
     giving_way: dict[Metal, np.ndarray]  # Oᵀ L⁻¹ O over the eddies, where O are their overlaps with those currents
     moments: np.ndarray
 
 
-class _Eddies(NamedTuple):
-    """For the through functions, with the eddies that they bring at one frequency."""
+class _SteadyEddies(NamedTuple):
+    """For the through functions, with the eddies that they bring at one frequency, to be used at those near it."""
 
-    settled: np.ndarray  # (all functions, through functions)
     inductance: np.ndarray  # ∬ J·J′/R
+    overlaps: Overlaps
     moments: np.ndarray
 
 
@@ -112,41 +115,46 @@ class BlockStatics:
         self._weights = functions.weights
         self._currents = currents
         self._losses = losses
-        self._kept: dict[float, _Eddies] = {}
+        self._kept: dict[float, _SteadyEddies] = {}
         elements = self.through.shape[0] // 2
         settled = _settled(charges.matrix, elements)
-        self.potentials = charges.matrix[:elements] @ settled
+        of_whole = charges.matrix[:elements]
+        self.potentials = of_whole[:, :elements] + of_whole[:, elements:] @ settled[elements:]
         self.electric_moments = charges.moments @ settled
 
     def magnetic(self, frequency_hz: float) -> Magnetic:
         skin = self._losses.deepest_skin(frequency_hz)
-        if skin < _THIN_SKIN:
-            ideal = self._ideal_eddies
-            z = _per_metre(frequency_hz) * ideal.inductance
-            for metal, overlaps in ideal.overlaps.items():
-                surface_ohm = surface_impedances(metal, frequency_hz, len(overlaps) - 1)
-                for of_harmonic, overlap in zip(surface_ohm, overlaps, strict=True):
-                    z += of_harmonic * overlap
-                z -= surface_ohm[1] ** 2 / _per_metre(frequency_hz) * ideal.giving_way[metal]
-            return Magnetic(z, ideal.moments)
-        eddies = self._eddies(2.0 ** round(math.log2(frequency_hz)) if skin < _STEADY_SKIN else frequency_hz)
-        in_metal = eddies.settled.T @ (self._of_metal(frequency_hz) @ eddies.settled)
-        return Magnetic(_per_metre(frequency_hz) * eddies.inductance + in_metal, eddies.moments)
+        if skin >= _STEADY_SKIN:
+            impedance, settled = self._with_eddies(frequency_hz)
+            return Magnetic(impedance, self._currents.moments @ settled)
+        eddies = self._ideal_eddies if skin < _THIN_SKIN else self._steady_eddies(2.0 ** round(math.log2(frequency_hz)))
+        z = _per_metre(frequency_hz) * eddies.inductance + _in_metal(eddies.overlaps, frequency_hz)
+        if isinstance(eddies, _IdealEddies):
+            for metal, giving_way in eddies.giving_way.items():
+                z -= surface_impedances(metal, frequency_hz, 1)[1] ** 2 / _per_metre(frequency_hz) * giving_way
+        return Magnetic(z, eddies.moments)
 
-    def _eddies(self, frequency_hz: float) -> _Eddies:
+    def _with_eddies(self, frequency_hz: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the through functions' impedance, and all functions' amperes for one in each of those."""
+        z = _per_metre(frequency_hz) * self._currents.matrix
+        of_metal = (self._weights.T @ self._losses.impedance(frequency_hz) @ self._weights).tocoo()
+        z[of_metal.row, of_metal.col] += of_metal.data
+        kept = self.through.shape[1]
+        settled = _settled(z, kept)
+        return z[:kept, :kept] + z[:kept, kept:] @ settled[kept:], settled
+
+    def _steady_eddies(self, frequency_hz: float) -> _SteadyEddies:
         if frequency_hz not in self._kept:
-            z = _per_metre(frequency_hz) * self._currents.matrix
-            of_metal = self._of_metal(frequency_hz).tocoo()
-            z[of_metal.row, of_metal.col] += of_metal.data
-            kept = self.through.shape[1]
-            settled = _settled(z, kept)
-            inductance = (z[:kept] @ settled - settled.T @ (of_metal @ settled)) / _per_metre(frequency_hz)
+            impedance, settled = self._with_eddies(frequency_hz)
+            overlaps = {metal: _between(settled, self._by_harmonic(metal)) for metal in self._losses.overlaps}
+            inductance = (impedance - _in_metal(overlaps, frequency_hz)) / _per_metre(frequency_hz)
             self._kept = dict(list(self._kept.items())[-1:])  # a sweep over less than an octave needs two
-            self._kept[frequency_hz] = _Eddies(settled, inductance, self._currents.moments @ settled)
+            self._kept[frequency_hz] = _SteadyEddies(inductance, overlaps, self._currents.moments @ settled)
         return self._kept[frequency_hz]
 
-    def _of_metal(self, frequency_hz: float) -> sparse.csr_array:
-        return self._weights.T @ self._losses.impedance(frequency_hz) @ self._weights
+    def _by_harmonic(self, metal: Metal) -> list[sparse.csr_array]:
+        """Return the overlaps of all functions on this metal."""
+        return [self._weights.T @ part @ self._weights for part in self._losses.by_harmonic(metal)]
 
     @cached_property
     def _ideal_eddies(self) -> _IdealEddies:
@@ -159,8 +167,8 @@ class BlockStatics:
         overlaps = {}
         giving_way = {}
         for metal in self._losses.overlaps:
-            by_harmonic = [self._weights.T @ part @ self._weights for part in self._losses.by_harmonic(metal)]
-            overlaps[metal] = np.array([_between(settled, own) for own in by_harmonic])
+            by_harmonic = self._by_harmonic(metal)
+            overlaps[metal] = _between(settled, by_harmonic)
             on_eddies = sparse.csr_array(sum(by_harmonic))[kept:] @ settled
             pushed = linalg.solve_triangular(lower, on_eddies, lower=True, check_finite=False)
             giving_way[metal] = pushed.T @ pushed
@@ -168,12 +176,25 @@ class BlockStatics:
         return _IdealEddies(inductance, overlaps, giving_way, self._currents.moments @ settled)
 
 
-def _between(functions: np.ndarray, overlaps: sparse.csr_array) -> np.ndarray:
-    """functionsᵀ · overlaps · functions. One harmonic's overlaps have mostly empty rows, which are left out."""
-    overlaps = sparse.csr_array(overlaps)
-    overlaps.eliminate_zeros()
-    rows = np.flatnonzero(np.diff(overlaps.indptr))
-    return functions[rows].T @ (overlaps[rows] @ functions)
+def _between(functions: np.ndarray, by_harmonic: list[sparse.csr_array]) -> np.ndarray:
+    """Return functionsᵀ · overlaps · functions for each harmonic's overlaps, whose many empty rows are left out."""
+    count = functions.shape[1]
+    products = np.empty((len(by_harmonic), count, count), functions.dtype)
+    for product, overlaps in zip(products, map(sparse.csr_array, by_harmonic), strict=True):
+        overlaps.eliminate_zeros()
+        rows = np.flatnonzero(np.diff(overlaps.indptr))
+        np.matmul(functions[rows].T, overlaps[rows] @ functions, out=product)
+    return products
+
+
+def _in_metal(overlaps: Overlaps, frequency_hz: float) -> np.ndarray | float:
+    """Return what the metals' surface impedances add between functions with these overlaps, in ohms."""
+    z: np.ndarray | float = 0.0
+    for metal, by_harmonic in overlaps.items():
+        surface_ohm = surface_impedances(metal, frequency_hz, len(by_harmonic) - 1)
+        for of_harmonic, overlap in zip(surface_ohm, by_harmonic, strict=True):
+            z += of_harmonic * overlap
+    return z
 
 
 def _per_metre(frequency_hz: float) -> complex:
