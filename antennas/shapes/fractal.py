@@ -87,9 +87,9 @@ class Fractal(Curve):
         """Return the dimensions to try mostly near one end of their range, and whether that is the high end.
 
         Small and flat shapes have resonances too, with too little resistance to be matched, and a swarm that finds one
-        first stays there.
+        first stays there. Fine detail adds loss, and is worth having only where wire is short.
         """
-        leanings = {"width": True, "height": True, "lead": False, SPLIT.name: False}
+        leanings = {"width": True, "height": True, "lead": False, "detail": False, SPLIT.name: False}
         if self.form == "loop":
             leanings[f"vertex_{self.vertices // 2}_depth"] = True
         return leanings
@@ -116,14 +116,13 @@ class Fractal(Curve):
         return np.array([order, *np.column_stack([vertices.real, vertices.imag]).ravel(), *stretches])
 
     def _in_folding_order(self) -> np.ndarray:
-        """Return the dimensions' indices, in the order in which they get the room.
+        """Return the indices of the dimensions within the frame, in the order in which they get the room.
 
-        Depth comes first, or the other dimensions would spend the room on a shape that is still flat. The frame comes
-        last, so that a crowded design is made no smaller.
+        Depth comes first, or the other dimensions would spend the room on a shape that is still flat.
         """
         vertices = range(self.vertices // 2, 0, -1)
         names = [f"vertex_{vertex}_{place}" for place in ("depth", "along") for vertex in vertices]
         names += ["detail", *(f"side_{side}_scale" for side in range(1, self._unlike_sides + 1))]
-        names += ["lead", "width", "height"]
+        names.append("lead")
         present = [dimension.name for dimension in self.dimensions()]
         return np.array([present.index(name) for name in names if name in present])

@@ -14,7 +14,10 @@ from antennas.jit import helper, kernel, routine
 from antennas.shapes.frames import framed_arms, framed_loop, in_unit_square
 from antennas.shapes.giving_way import AIMED_ROOM
 
-_PASSES = 2
+# Of the way, in each pass. The first keeps early dimensions from taking all the room, and the last gives them any
+# that later ones have made.
+_SHARES = (0.5, 1.0, 1.0)
+_FRAME = 2  # the width and the height come first among the values
 _LEAST_STEP = 1e-3  # of the way
 _HALVINGS = 14  # so that a search's smallest steps do not feel the bisection's
 
@@ -87,17 +90,16 @@ def _replaced(corners: np.ndarray, generator: np.ndarray, stretch: float) -> np.
 def folded(plan: Plan, values: np.ndarray, plainest: np.ndarray, order: np.ndarray) -> np.ndarray:
     """Return `values` if they are clear, or else the design that `plainest` reaches on its way to them.
 
-    The dimensions move in this `order`. They all go part of the way first, so that the first do not take all the room.
+    The dimensions move in this `order`. The frame follows them, so that a crowded design is made no smaller.
     """
     if _is_clear(plan, values, 0.0):
         return values
     reached = plainest.copy()
-    for done in range(1, _PASSES + 1):
+    for share in _SHARES:
         for index in order:
-            is_frame = index < 2
-            if done == _PASSES or not is_frame:
-                left = 1 - done / _PASSES
-                _advance(plan, reached, index, values[index] + left * (plainest[index] - values[index]))
+            _advance(plan, reached, index, values[index] + (1 - share) * (plainest[index] - values[index]))
+    for index in range(_FRAME):
+        _advance(plan, reached, index, values[index])
     return reached
 
 

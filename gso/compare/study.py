@@ -122,9 +122,10 @@ def _run_as_it_began(folder: Path, plan: Plan, monitor: Monitor) -> RunFile:
     run = read_run_file(folder / RUN_FILE)
     if plan.format == 1 and (unused := run.header.search.given()):
         monitor.warn(f"an earlier version began this comparison, so it still ignores the file's {', '.join(unused)}")
-    if plan.model is None or plan.model == run.problem.model:
+    model = run.problem.unrecorded_model if plan.model is None else plan.model
+    if model is None or model == run.problem.model:
         return run
-    earlier = run.problem.with_model(plan.model)
+    earlier = run.problem.with_model(model)
     if earlier.warning:
         monitor.warn(earlier.warning)
     return replace(run, problem=earlier.problem)

@@ -3,6 +3,7 @@
 `state.json` follows `gso.runs.state.Checkpoint`. In place of each array it has {"npy": the name of a member}.
 """
 
+import contextlib
 import io
 import json
 import zipfile
@@ -80,6 +81,14 @@ def read(path: Path, run: RunFile) -> Checkpoint:
         raise
     except (*_ZIP_ERRORS, *_CONTENT_ERRORS) as error:
         raise damaged(path, error) from None
+
+
+def model_in(paths: list[Path]) -> str | None:
+    """Return the `Problem.model` of the first of these checkpoints that can be read, if any can."""
+    for path in paths:
+        with contextlib.suppress(*_ZIP_ERRORS, *_CONTENT_ERRORS):
+            return str(unpack(path.read_bytes()).get("model", ""))
+    return None
 
 
 def pack(tree: Any) -> bytes:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gso.runs import front
+from gso.runs.budget_advice import not_found_yet
 from gso.runs.folder import SUMMARY
 from gso.runs.goals import format_metric
 from gso.runs.problem import Problem, Winner
@@ -29,10 +30,14 @@ class Finished:
 def write_summary(run: RunFile, series: OptimisationSeries, folder: Path) -> RunSummary:
     """Write the winner's files and `summary.json` into the run's folder. Returns the summary as it is stored."""
     if run.header.front:
-        summary = _finish_front(run, series, folder)
+        finished = _finish_points(series, folder)
+        summary = _summarise_front(run, series, finished, folder)
     else:
-        point, problem = series.winners()[0]
-        summary = _summarise(run, series, _finish_design(point, problem, folder))
+        finished = [_finish_design(*series.winners()[0], folder)]
+        summary = _summarise(run, series, finished[0])
+    results = zip(series.optimisations, finished, strict=True)
+    missed = [search for search, each in results if not (each.design.feasible or each.winner.impossible)]
+    summary.warnings += not_found_yet(run, series, missed)
     summary.warnings += run.warnings
     if series.failures:
         cause = series.first_failure or "it came before the run was extended"
@@ -41,13 +46,18 @@ def write_summary(run: RunFile, series: OptimisationSeries, folder: Path) -> Run
     return read_summary(folder)
 
 
-def _finish_front(run: RunFile, series: OptimisationSeries, folder: Path) -> RunSummary:
-    """Each point gets a folder of its own. The one with the best objective is also the run's winner."""
+def _finish_points(series: OptimisationSeries, folder: Path) -> list[Finished]:
+    """Write each point of a front into a folder of its own."""
     finished = []
     for number, (point, problem) in enumerate(series.winners(), 1):
         own_folder = front.point_folder(folder, number)
         own_folder.mkdir(parents=True, exist_ok=True)
         finished.append(_finish_design(point, problem, own_folder))
+    return finished
+
+
+def _summarise_front(run: RunFile, series: OptimisationSeries, finished: list[Finished], folder: Path) -> RunSummary:
+    """Write the front's table. The point with the best objective is also the run's winner."""
     designs = [each.design for each in finished]
     goals = [problem.goal for problem in run.points]
     statuses = front.statuses(designs, goals[0])

@@ -115,6 +115,11 @@ class Optimisation:
     def done(self) -> bool:
         return self.evaluations >= self.budget
 
+    @property
+    def met_every_stage(self) -> bool:
+        """Whether any design has, as the search or a refinement scored it."""
+        return min(self.searcher.best_score.real, self.refined_score.real) == 0
+
     def set_budget(self, budget: int) -> None:
         """Go back to searching, with this many evaluations in all."""
         if self.refiner is not None:

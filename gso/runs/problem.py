@@ -31,6 +31,7 @@ class Winner:
         notes: Remarks that are no cause for doubt. With None, `summary.json` has no such entry.
         extra: More entries for `summary.json`, one for each field of this record.
         dimensions: What to build, by names that end in their units. It is shown in place of the parameters.
+        impossible: Whether no design can meet a stage that this one misses. No larger budget is then advised.
     """
 
     metrics: Mapping[str, float]
@@ -39,6 +40,7 @@ class Winner:
     notes: Sequence[str] | None = None
     extra: Record | None = None
     dimensions: Mapping[str, float] | None = None
+    impossible: bool = False
 
 
 class Exported(Record):
@@ -112,6 +114,7 @@ class Problem:
     scores_fixed_designs: ClassVar[bool] = False  # whether `finish` works with no parameters at all
     x0: Sequence[Any] | None = None
     model: str = ""
+    unrecorded_model: ClassVar[str | None] = None  # that of comparisons which stored none, if it is not `model`
 
     def __init__(self, settings: Any) -> None:
         """Set `parameters` and `goal`.
@@ -197,6 +200,10 @@ class Problem:
             f"the run began with the model {model!r}, whose scores cannot be mixed with those of {self.model!r}. "
             "Start a new run from its run.toml"
         )
+
+    def cautions(self) -> Sequence[str]:
+        """What the user should know before a search is spent, such as that its winner cannot be verified."""
+        return []
 
     def verified(self) -> "Problem":
         """The problem on which the winner is reported, and also refined if it gives responses.

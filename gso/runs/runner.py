@@ -97,6 +97,8 @@ def _carry_on(
         turns.save()  # likewise
     with one_blas_thread():
         if series.unfinished():
+            for caution in run.problem.cautions():
+                monitor.warn(caution)
             bar = ProgressBar(monitor, run.header.name, run.problem.states_no_units)
             trail = Trail(folder, Space(run.problem.parameters), series.generations)
             recorders = [history, trail, turns] if turns else [history, trail]

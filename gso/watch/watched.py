@@ -9,7 +9,7 @@ import numpy as np
 
 from gso.io.errors import InputError
 from gso.io.tomlfile import Tables, TomlFile
-from gso.runs import history, trail, turn_log
+from gso.runs import checkpoint, history, trail, turn_log
 from gso.runs.folder import RUN_FILE, SUMMARY
 from gso.runs.front import point_folder
 from gso.runs.problem import Problem
@@ -80,7 +80,10 @@ class Watched:
     def problem(self) -> Problem | str:
         """Or why it cannot be made here."""
         try:
-            return problem_of(self._tables, self.tree, self.folder)
+            problem = problem_of(self._tables, self.tree, self.folder)
+            model = checkpoint.model_in(list(filter(self.tree.holds, checkpoint.existing(self.folder))))
+            # An earlier model may have drawn other designs for the values in the trail.
+            return problem if model in (None, problem.model) else problem.with_model(model).problem
         except InputError as error:
             return str(error)
 

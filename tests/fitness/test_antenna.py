@@ -182,7 +182,9 @@ def test_a_front_trades_size_against_efficiency(tmp_path):
 
 def test_too_little_wire_is_named(tmp_path):
     result = gso.run(changed(DIPOLE, shape={"length": ["200 mm", "300 mm"]}), out=tmp_path / "run", evaluations=30)
-    assert any("at most 300 mm of wire fits, and resonance needs about 480" in text for text in result.warnings)
+    assert any(text.startswith("impossible: too little wire") for text in result.warnings)
+    assert any("resonance is at 480 MHz, with 300 mm of wire" in text for text in result.warnings)
+    assert not any("not found" in text for text in result.warnings)
 
 
 def test_too_high_a_q_is_named(tmp_path):

@@ -8,17 +8,64 @@ import numpy as np
 
 from antennas.assembly import Assembly
 from fitness.problems.evolved.geometry import Build
-from fitness.problems.evolved.solvers import Solvers, fast_solver, names
+from fitness.problems.evolved.solvers import Solvers, exact_solver, fast_solver, names
 from fitness.problems.evolved.system import AntennaSystem
 from fitness.solvers.ports import PortSolver
 from fitness.solvers.wire.corrected import CorrectedSolver, Correction, LoopCorrection, WholeCorrection
 from fitness.solvers.wire.physics import TooLargeError
-from fitness.solvers.wire.port_solvers import OutlineSolver
+from fitness.solvers.wire.port_solvers import OutlineSolver, RoundSolver
+from gso.search.space import Space
 
 MOST_PLACEMENTS = 12  # each takes a solve of its own
-_MOST_UNKNOWNS = 6000  # about 1 GB, and a quarter of a minute
+_MOST_UNKNOWNS = 6000  # up to 3 GB, and a minute
 _MOST_REFINED_UNKNOWNS = 2400
+_MOST_REFINED_ON_A_WIRE = 1200  # a finer mesh has more harmonics too, and so nearly three times as many
 _QUICK_UNKNOWNS = 600  # up to this, the mesh's error is found on the whole link rather than on each loop
+
+_FEW_CORNERS = 150  # on each loop; with no more, a link is too large only in unusual cases
+
+
+def solver_that_fits(system: AntennaSystem, build: Build) -> OutlineSolver:
+    """Return the exact solver on its usual mesh, or with half the steps in each bend if only that takes more."""
+    usual = exact_solver(system.settings)
+    if not isinstance(usual, RoundSolver):
+        return usual
+    assembly = system.assembly(build)
+    coarser = usual.coarser()
+    for by_loop in (False, True):
+        for solver in (usual, coarser):
+            if _takes(solver, assembly, by_loop):
+                return solver
+    return usual
+
+
+def too_large_to_verify(system: AntennaSystem) -> list[str]:
+    """Return a warning if a middling design, with its whole numbers at their highest, could not be verified."""
+    if system.is_coil or not system.geometry.parameters:
+        return []
+    space = Space(system.geometry.parameters)
+    build = system.geometry.build(space.decode(np.where(space.cells, 1.0, 0.5)[None])[0])
+    corners = max(len(outline.points) - 1 for outline in build.outlines)
+    if corners <= _FEW_CORNERS or system.shortfall_m(build):
+        return []
+    solver = solver_that_fits(system, build)
+    assembly = system.assembly(build)
+    if _takes(solver, assembly, by_loop=False):
+        return []
+    outcome = "will probably not be verified"
+    if system.is_link and _takes(solver, assembly, by_loop=True):
+        outcome = "will probably be verified one loop at a time, but not in its coupling"
+    name = names(system.settings).exact
+    return [f"with {corners:,} corners, a design is too large for the {name} solver, so such a winner {outcome}"]
+
+
+def _takes(solver: OutlineSolver, assembly: Assembly, by_loop: bool) -> bool:
+    models = _each_loop(assembly) if by_loop else [assembly]
+    return all(solver.unknowns(model) <= _MOST_UNKNOWNS for model in models)
+
+
+def _each_loop(assembly: Assembly) -> list[Assembly]:
+    return [assembly.alone(outline) for outline in dict.fromkeys(assembly.outlines)]
 
 
 class Exact:
@@ -101,12 +148,20 @@ class Exact:
             return []
         present = self.solver
         steps = [(finer, present) for finer in present.refinements(self.system.assembly(self.build))]
-        if self.unknowns > _MOST_REFINED_UNKNOWNS:
+        if self._refining_is_slow():
             steps = []
         if refinements := self._refined(steps):
             return refinements
         self.step_share = 0.5
         return self._refined([(present, present.coarser())])
+
+    def _refining_is_slow(self) -> bool:
+        if self.unknowns > _MOST_REFINED_UNKNOWNS:
+            return True
+        if not isinstance(self.solver, RoundSolver) or self.finer_is_quick():
+            return False
+        assembly = self.system.assembly(self.build)
+        return any(self.solver.unknowns(model) > _MOST_REFINED_ON_A_WIRE for model in _each_loop(assembly))
 
     def _refined(self, steps: list[tuple[OutlineSolver, OutlineSolver]]) -> list[Solvers]:
         """For each step's finer and coarser solver. Empty if any is too large."""
@@ -130,8 +185,7 @@ class Exact:
         self, better: OutlineSolver, plain: OutlineSolver, assembly: Assembly, by_loop: bool
     ) -> Correction | None:
         """Solved over the band, or None if it is too large."""
-        models = [assembly.alone(outline) for outline in dict.fromkeys(assembly.outlines)] if by_loop else [assembly]
-        if any(better.unknowns(model) > _MOST_UNKNOWNS for model in models):
+        if not _takes(better, assembly, by_loop):
             return None
         kind = LoopCorrection if by_loop else WholeCorrection
         correction = kind(better, plain, assembly, self.system.frequency_hz)

@@ -68,7 +68,10 @@ def as_winner(verified: Verified, design: WireDesign, **more: Any) -> Winner:
         **more,
     )
     verdict = verified.verdict
-    return Winner(verified.metrics, parameters | dimensions, verdict.warnings, verdict.notes, summary, dimensions)
+    parameters |= dimensions
+    return Winner(
+        verified.metrics, parameters, verdict.warnings, verdict.notes, summary, dimensions, verdict.impossible
+    )
 
 
 def _verification(verified: Verified, segments: int, resonances_hz: dict[str, float | None]) -> Verification:

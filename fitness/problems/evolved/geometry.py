@@ -123,6 +123,11 @@ class Geometry:
             yield shape, x[used : used + len(shape.parameters)]
             used += len(shape.parameters)
 
+    def as_folded(self, x: np.ndarray) -> np.ndarray:
+        """Return values for the same design, none of which lies beyond the room that it has."""
+        of_shapes = [shape.as_folded(own) for shape, own in self.by_shape(x)]
+        return np.concatenate([*of_shapes, x[self._first_of_trace :]])
+
     def build(self, x: np.ndarray) -> Build:
         """The design exactly as the parameter values `x` draw it."""
         outlines = []

@@ -33,6 +33,7 @@ class EvolvedProblem(WireProblem):
 
     metrics: list[str]
     model = _CLOSE_WIRE
+    unrecorded_model = _CLOSE_WIRE
     details_file: ClassVar[str]  # the record that its reports and exports are made from
 
     def __init__(self, settings: EvolvedSettings) -> None:
@@ -67,6 +68,11 @@ class EvolvedProblem(WireProblem):
         other.parameters = other.system.geometry.parameters
         other._prepare(self.goal, self.responses.solvers)
         return EarlierModel(other, warning="")
+
+    def cautions(self) -> Sequence[str]:
+        from fitness.problems.evolved.exact import too_large_to_verify
+
+        return too_large_to_verify(self.system)
 
     def verified(self) -> Self:
         other = copy.copy(self)

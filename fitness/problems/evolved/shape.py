@@ -106,6 +106,13 @@ class Shape:
             self._latest = latest = (x.tobytes(), self._draw(given))
         return latest[1]
 
+    def as_folded(self, x: np.ndarray) -> np.ndarray:
+        """Return the values that a fractal was folded to, which draw the same design; for other shapes, `x`."""
+        if not (isinstance(self.family, Fractal) and self._folds):
+            return x
+        is_own = self._searched < self._own
+        return np.where(is_own, self.draw(x).values[self._searched], x)
+
     def dimensions(self, x: np.ndarray) -> dict[str, float]:
         """Every dimension in metres if it comes to a length, by names that end in their units."""
         drawn = self.draw(x)

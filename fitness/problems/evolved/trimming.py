@@ -12,8 +12,8 @@ from fitness.problems.evolved.system import AntennaSystem
 from fitness.problems.evolved.tolerance import with_bends_moved
 from fitness.reports.evolved import Trim
 
-_MOST_EDGES = 40  # the shortest are tried: they end the slots, and slide as a trombone does
-_MOST_EDGES_SOLVED = 4000  # over all those trials, so that a large shape has fewer
+_MOST_EDGES = 20  # the shortest are tried: they end the slots, and slide as a trombone does
+_MOST_EDGES_SOLVED = 2000  # over all those trials, so that a large shape has fewer
 _ROOM_IN_RADII = 6
 _NUDGE = 5e-3  # of the loop's size: enough to swamp the small jumps that a new mesh brings
 
@@ -73,6 +73,7 @@ def _of_straights(
         movable = [edge for edge in movable if not steps_m[[edge - 1, (edge + 1) % corners], 2].any()]
     # Beside another wire, the shift is far from even, and there is no room to move.
     movable = [edge for edge in movable if _room_m(outline, edge) > _ROOM_IN_RADII * drawn.radius_m] or movable
+    movable = _without_mirror_images(outline, movable)
     nudge_m = min(_NUDGE * outline.size_m, drawn.least_gap_m / 2)
     for edge in movable[: min(_MOST_EDGES, _MOST_EDGES_SOLVED // corners + 1)]:
         across = np.array([steps_m[edge, 1], -steps_m[edge, 0]]) / lengths_m[edge]
@@ -87,6 +88,17 @@ def _is_movable(outline: Outline, edge: int) -> bool:
     """Whether it runs from one bend to another, in the loop's own plane."""
     holds_the_feed = abs(edge - outline.feed) <= (1 if outline.feeder else 0)
     return not holds_the_feed and not outline.points[edge : edge + 2, 2].any()
+
+
+def _without_mirror_images(outline: Outline, edges: list[int]) -> list[int]:
+    """Return the first of each pair of `edges` that are mirror images in the x axis, and so would do the same."""
+    corners = outline.corners_m
+    middles = (corners[:-1] + corners[1:]) / 2
+    kept: list[int] = []
+    for edge in edges:
+        if not (np.abs(middles[kept] - middles[edge].conjugate()) < 1e-9 * outline.size_m).any():
+            kept.append(edge)
+    return kept
 
 
 def _room_m(outline: Outline, edge: int) -> float:

@@ -20,6 +20,7 @@ _MOST_TELLING_DB = 2.0  # near a perfect match, an error in decibels says nothin
 class Verdict:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    impossible: bool = False  # whether no design can meet a stage that is missed
 
     def on_solver(self, exact: Exact, accuracy: Accuracy | None) -> None:
         name, fast = names(exact.system.settings)

@@ -12,13 +12,12 @@ from fitness.problems.evolved import sweeps
 from fitness.problems.evolved.accuracy import Accuracy, accuracy
 from fitness.problems.evolved.caveats import add_caveats
 from fitness.problems.evolved.detuning import Detuning
-from fitness.problems.evolved.exact import Exact
+from fitness.problems.evolved.exact import Exact, solver_that_fits
 from fitness.problems.evolved.geometry import Build
 from fitness.problems.evolved.obstacles import obstacles
 from fitness.problems.evolved.responses import Responses
 from fitness.problems.evolved.scoring import Scoring, figures
 from fitness.problems.evolved.sensitivity import tolerance_study
-from fitness.problems.evolved.solvers import exact_solver
 from fitness.problems.evolved.system import AntennaSystem
 from fitness.problems.evolved.trimming import trims
 from fitness.problems.evolved.tuning import Tuned, Tuner
@@ -75,8 +74,9 @@ def verify(
     `shown` are the shares of each band's middle at which it will be swept.
     """
     _require_buildable(system, x)
+    x = system.geometry.as_folded(x)  # or small steps in it could have no effect
     tuner = Tuner(system, goal, acceptance)
-    solver = exact_solver(system.settings)
+    solver = solver_that_fits(system, system.geometry.build(x))
     while True:  # on ever finer meshes, until the result holds on the next or that would be slow
         tuned = tuner.tune(x, solver)
         x = tuned.design.x
@@ -114,7 +114,9 @@ def verify(
     metrics |= figures(system, keys, solved)  # a user's own may read the sweep, the builds or the SAR too
     verdict.on_scope(system, goal, metrics)
     add_caveats(verdict, system, build, metrics, detuning)
-    verdict.warnings[:0] = obstacles(system, goal, build, metrics)
+    in_the_way = obstacles(system, goal, build, metrics)
+    verdict.warnings[:0] = in_the_way.warnings
+    verdict.impossible = in_the_way.impossible
     return verified
 
 

@@ -70,6 +70,7 @@ def _strips(link: AntennaSystem, build: Build) -> PortSolver[Assembly] | None:
     cell_m = max(6 * build.radius_m, length_m / _MOST_STRIP_CELLS)
     sound_cells = 2e-5 * wavelength_m < cell_m < min(wavelength_m / 25, 60 * build.radius_m)
     flat = not any(outline.points[:, 2].any() or outline.feeder for outline in build.outlines)
-    if len(build.outlines) > 2 or not flat or not sound_cells:
+    few_edges = sum(len(outline.points) - 1 for outline in build.outlines) <= _MOST_STRIP_CELLS  # each needs a cell
+    if len(build.outlines) > 2 or not (flat and sound_cells and few_edges):
         return None
     return link_solvers.strips(link.settings, cell_m).ports
