@@ -8,7 +8,7 @@ import numpy as np
 
 from antennas.assembly import Assembly
 from fitness.problems.evolved.geometry import Build
-from fitness.problems.evolved.solvers import Solvers, exact_solver, fast_solver, names
+from fitness.problems.evolved.solvers import Solvers, exact_solver, names, tuning_solver
 from fitness.problems.evolved.system import AntennaSystem
 from fitness.solvers.ports import PortSolver
 from fitness.solvers.wire.corrected import CorrectedSolver, Correction, LoopCorrection, WholeCorrection
@@ -81,7 +81,7 @@ class Exact:
         self.system = system
         self.build = build
         self.solver = solver
-        self._fast = fast_solver(system.settings)
+        self._fast = tuning_solver(system.settings)
         self.unknowns = solver.unknowns(system.assembly(build))
         self.step_share = 1.0  # of what each of the `refinements` changes, to stand for a finer mesh
         self._corrections: list[Correction] = []
@@ -148,14 +148,16 @@ class Exact:
             return []
         present = self.solver
         steps = [(finer, present) for finer in present.refinements(self.system.assembly(self.build))]
-        if self._refining_is_slow():
+        if self.is_slow:
             steps = []
         if refinements := self._refined(steps):
             return refinements
         self.step_share = 0.5
         return self._refined([(present, present.coarser())])
 
-    def _refining_is_slow(self) -> bool:
+    @cached_property
+    def is_slow(self) -> bool:
+        """Whether a solve takes seconds, so that one on a finer mesh would take too long."""
         if self.unknowns > _MOST_REFINED_UNKNOWNS:
             return True
         if not isinstance(self.solver, RoundSolver) or self.finer_is_quick():

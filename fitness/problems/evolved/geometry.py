@@ -123,6 +123,14 @@ class Geometry:
             yield shape, x[used : used + len(shape.parameters)]
             used += len(shape.parameters)
 
+    def folding_from(self, x: np.ndarray) -> Self:
+        """Return a copy for designs near `x`, with its whole numbers, in which a crowded fractal is folded from it."""
+        other = copy.copy(self)
+        drawn = [shape.draw(own) for shape, own in self.by_shape(x)]
+        other.shapes = [shape.folding_from(own.values) for shape, own in zip(self.shapes, drawn, strict=True)]
+        other._latest_shapes = None
+        return other
+
     def as_folded(self, x: np.ndarray) -> np.ndarray:
         """Return values for the same design, none of which lies beyond the room that it has."""
         of_shapes = [shape.as_folded(own) for shape, own in self.by_shape(x)]

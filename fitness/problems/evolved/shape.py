@@ -48,7 +48,8 @@ class Shape:
         self._split = table.split
         self._feeder = FEEDERS[table.feed](limits) if table.feed in FEEDERS else None
         self.family = _build_family(table_name, table, limits)
-        self._folds = folds_fractals
+        self.folds = folds_fractals and isinstance(self.family, Fractal)
+        self._folds_from: np.ndarray | None = None
         own, self.sample, own_lengths = _tried(self.family, f"{table_name}.family")
         self._own = len(own)
         if self._split and not self.sample.closed:
@@ -68,7 +69,7 @@ class Shape:
         self._lows = np.array([rule.low for rule in self.rules], float)
         self._highs = np.array([rule.high for rule in self.rules], float)
         self._searched = np.flatnonzero(self._lows < self._highs)
-        leanings = self.family.leanings() if isinstance(self.family, Fractal) and self._folds else {}
+        leanings = self.family.leanings() if isinstance(self.family, Fractal) and self.folds else {}
         searched = [self.rules[number] for number in self._searched]
         self.parameters = [rule.parameter(self.prefix, leanings.get(rule.dimension.name)) for rule in searched]
         in_its_ranges = all(rule.as_length or rule.low >= rule.dimension.low for rule in self.rules)
@@ -106,9 +107,19 @@ class Shape:
             self._latest = latest = (x.tobytes(), self._draw(given))
         return latest[1]
 
+    def folding_from(self, values: np.ndarray) -> "Shape":
+        """Return a copy that folds a crowded fractal from the clear design with these `Drawn.values`.
+
+        Designs near that one then stay near it. From the plainest, the way to them may be blocked.
+        """
+        other = copy.copy(self)
+        other._folds_from = values[: self._own]
+        other._latest = None
+        return other
+
     def as_folded(self, x: np.ndarray) -> np.ndarray:
         """Return the values that a fractal was folded to, which draw the same design; for other shapes, `x`."""
-        if not (isinstance(self.family, Fractal) and self._folds):
+        if not self.folds:
             return x
         is_own = self._searched < self._own
         return np.where(is_own, self.draw(x).values[self._searched], x)
@@ -166,8 +177,8 @@ class Shape:
         own = slice(self._own)
         stays = [rule.as_length for rule in self.rules[own]]
         plainest = np.where(stays, values, np.clip(plainest, self._lows[own], self._highs[own]))
-        if isinstance(family, Fractal) and self._folds:
-            values = family.folded_towards(values, plainest)
+        if isinstance(family, Fractal) and self.folds:
+            values = family.folded_towards(values, plainest if self._folds_from is None else self._folds_from)
             return values, family.outline(values)
         return cleared(family, values, plainest, np.array([rule.dimension.turn for rule in self.rules[own]]))
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _SEGMENTS_PER_WAVELENGTH = 25
 _SEGMENTS_PER_ENVELOPE = 3.5
+# A fractal's best designs have wires that run side by side for much less than a segment, which hides their capacitance.
+_FINER_FOR_FOLDS = 4
 _MANY_TURNS = 5
 _SHORT_WIRE = 0.1  # in wavelengths
 
@@ -70,7 +72,7 @@ def for_refining(settings: EvolvedSettings, close: bool = True) -> Solvers:
 
 
 def fast_solver(settings: EvolvedSettings) -> OutlineSolver:
-    """What stands in for `exact_solver` between its solves."""
+    """Return the search's kind of solver, on a finer mesh."""
     if settings.is_coil:
         return _coils(settings, refine=1)
     if settings.trace:
@@ -80,6 +82,14 @@ def fast_solver(settings: EvolvedSettings) -> OutlineSolver:
 
         return SpiralSolver(_coarse_step_m(settings), settings.conductor.conductivity_s_per_m)
     return _close_wires(settings)
+
+
+def tuning_solver(settings: EvolvedSettings) -> OutlineSolver:
+    """Return what stands in for `exact_solver` between its solves."""
+    fast = fast_solver(settings)
+    if isinstance(fast, BatchSolver) and any(shape.family == "fractal" for shape in settings.shapes.values()):
+        return replace(fast, step_m=fast.step_m / _FINER_FOR_FOLDS)
+    return fast
 
 
 def exact_solver(settings: EvolvedSettings, refine: int | None = None) -> OutlineSolver:

@@ -88,6 +88,12 @@ class AntennaSystem:
             other._offer_metrics()
         return other
 
+    def near(self, x: np.ndarray) -> "AntennaSystem":
+        """Return the system for tuning the design `x`, as `Geometry.folding_from` describes."""
+        other = copy.copy(self)
+        other.geometry = self.geometry.folding_from(x)
+        return other
+
     def fitted(self, build: Build) -> Build:
         """A build from before the ladder was chosen, as it is now."""
         shapes = [loop.shape for loop in self.geometry.loops]

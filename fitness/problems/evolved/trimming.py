@@ -31,8 +31,8 @@ def trims(system: AntennaSystem, detuning: Detuning, drawn: Build) -> list[Trim]
             continue  # its tuning capacitor is the user's to choose
         elif not drawn.outlines[loops[0]].closed:
             found.append(_of_tips(system, detuning, drawn, loops, whose))
-        elif straights := list(_of_straights(system, detuning, drawn, loops, whose)):
-            found.append(max(straights, key=lambda merit_and_trim: merit_and_trim[0])[1])
+        elif straight := _of_a_straight(system, detuning, drawn, loops, whose):
+            found.append(straight)
     return found
 
 
@@ -60,10 +60,10 @@ def _of_tips(system: AntennaSystem, detuning: Detuning, drawn: Build, loops: lis
     return Trim(change=f"shortening {whose} {'tip' if outline.grounded else 'two ends'}", per="1 mm", shift_hz=shift_hz)
 
 
-def _of_straights(
+def _of_a_straight(
     system: AntennaSystem, detuning: Detuning, drawn: Build, loops: list[int], whose: str
-) -> Iterator[tuple[float, Trim]]:
-    """Each comes with its merit: a large shift, for little wire that must be moved."""
+) -> Trim | None:
+    """Return the move that gives a large shift for little wire, if any straight can be moved."""
     outline = drawn.outlines[loops[0]]
     steps_m = np.diff(outline.points, axis=0)
     lengths_m = outline.edge_lengths_m
@@ -74,14 +74,21 @@ def _of_straights(
     # Beside another wire, the shift is far from even, and there is no room to move.
     movable = [edge for edge in movable if _room_m(outline, edge) > _ROOM_IN_RADII * drawn.radius_m] or movable
     movable = _without_mirror_images(outline, movable)
+    if not movable:
+        return None
     nudge_m = min(_NUDGE * outline.size_m, drawn.least_gap_m / 2)
-    for edge in movable[: min(_MOST_EDGES, _MOST_EDGES_SOLVED // corners + 1)]:
-        across = np.array([steps_m[edge, 1], -steps_m[edge, 0]]) / lengths_m[edge]
-        forth, back = [detuning.shift(_moved(drawn, loops, edge, step_m * across)) for step_m in (nudge_m, -nudge_m)]
-        shift_hz = 1e-3 * system.frequency_hz * (forth - back) / (2 * nudge_m)
-        bend = (edge - outline.feed - 1) % corners + 1
-        change = f"moving {whose} {system.conductor.table} between bends {bend} and {bend + 1} {_heading(across)}"
-        yield abs(shift_hz) / np.sqrt(lengths_m[edge]), Trim(change=change, per="1 mm", shift_hz=shift_hz)
+
+    def across(edge: int) -> np.ndarray:
+        return np.array([steps_m[edge, 1], -steps_m[edge, 0]]) / lengths_m[edge]
+
+    tried = movable[: min(_MOST_EDGES, _MOST_EDGES_SOLVED // corners + 1)]
+    forth = {edge: detuning.shift(_moved(drawn, loops, edge, nudge_m * across(edge))) for edge in tried}
+    edge = max(tried, key=lambda edge: abs(forth[edge]) / np.sqrt(lengths_m[edge]))
+    back = detuning.shift(_moved(drawn, loops, edge, -nudge_m * across(edge)))
+    shift_hz = 1e-3 * system.frequency_hz * (forth[edge] - back) / (2 * nudge_m)
+    bend = (edge - outline.feed - 1) % corners + 1
+    change = f"moving {whose} {system.conductor.table} between bends {bend} and {bend + 1} {_heading(across(edge))}"
+    return Trim(change=change, per="1 mm", shift_hz=shift_hz)
 
 
 def _is_movable(outline: Outline, edge: int) -> bool:

@@ -27,7 +27,6 @@ _SHRINK = 0.35
 _WORTH_A_SOLVE = 2e-3  # of the objective
 _QUICKLY_SOLVED = 1800  # unknowns; for more, a solve must be worth as much more as it takes longer
 _WORTH_ANY_SOLVE = 2e-2
-_SLOWLY_SOLVED = 2400  # unknowns
 _MOST_SLOW_SOLVES = 2  # once the stages are met
 _EVALUATIONS_A_PARAMETER = 12
 _LADDERS_TRIED = 4
@@ -105,7 +104,7 @@ class Tuner:
             return best  # there is no better model than the one that it was refined on
         goal = self._goal
         for solves in range(1, most_solves):
-            if best.design.feasible and solves >= _MOST_SLOW_SOLVES and exact.unknowns > _SLOWLY_SOLVED:
+            if best.design.feasible and solves >= _MOST_SLOW_SOLVES and exact.is_slow:
                 break
             predicted = model.optimise(latest.design.x, reach, goal)
             if not _worth_a_solve(predicted, best.design, exact.unknowns):

@@ -75,6 +75,7 @@ def verify(
     """
     _require_buildable(system, x)
     x = system.geometry.as_folded(x)  # or small steps in it could have no effect
+    system = system.near(x)
     tuner = Tuner(system, goal, acceptance)
     solver = solver_that_fits(system, system.geometry.build(x))
     while True:  # on ever finer meshes, until the result holds on the next or that would be slow
