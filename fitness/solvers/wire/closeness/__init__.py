@@ -4,5 +4,5 @@ Each element near another gets a few line multipoles of charge and of current, e
 eliminated, and leave corrections to the thin-wire capacitance, inductance and loss. For long parallel wires that is
 exact as the number of multipoles grows. At bends and ends it is an estimate, which the round-wire solver replaces.
 
-    poles → pairs → coupling → correction → structure
+    rods → poles → pairs → coupling → correction → structure
 """

@@ -13,7 +13,8 @@ from antennas.jit import kernel, plain_int, routine
 from fitness.solvers.wire.basis import Basis
 from fitness.solvers.wire.closeness.coupling import Couplings, couplings
 from fitness.solvers.wire.closeness.pairs import CHARGE, CURRENT
-from fitness.solvers.wire.closeness.poles import HIGHEST, Poles, rod
+from fitness.solvers.wire.closeness.poles import HIGHEST, Poles
+from fitness.solvers.wire.closeness.rods import rod
 from fitness.solvers.wire.factor import condense
 from fitness.solvers.wire.fill import Terms
 from fitness.solvers.wire.geometry import IDENTITY

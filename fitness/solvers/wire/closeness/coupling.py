@@ -5,12 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from antennas.jit import inner, routine
+from antennas.vectors import dot
+from fitness.solvers.wire import simd
 from fitness.solvers.wire.basis import character
-from fitness.solvers.wire.closeness.pairs import far_pair, near_pair
-from fitness.solvers.wire.closeness.poles import HIGHEST, Poles, coincide, distance_between, rod
+from fitness.solvers.wire.closeness.pairs import dipoles, far_pair, mean_offsets, near_pair
+from fitness.solvers.wire.closeness.poles import HIGHEST, Poles
+from fitness.solvers.wire.closeness.rods import Rod, coincide, eight_rods, offsets_between, rod
 from fitness.solvers.wire.geometry import IDENTITY
+from fitness.solvers.wire.simd import WIDTH, store
 
 _MOST_SAMPLES = 12
+_SAMPLES_A_DISTANCE = 1.5  # along an element
+_DISTANT = -1.0
 _WEAKEST = 4e-3  # a term is left out once (a/d)ᵖ is below this, but for a dipole's with a whole charge or current
 _WAVES = 2 * HIGHEST + 1  # 1, cos φ, sin φ, cos 2φ, …
 
@@ -37,18 +43,25 @@ def couplings(poles: Poles, blocks: np.ndarray) -> Couplings:
     )
     pair = np.empty((2, _WAVES, _WAVES))
     shares = np.empty(2 * HIGHEST + 1)
+    distances = np.empty(simd.padded(count))
+    distant = np.empty((poles.waves, 4, len(distances)))
     for i in range(count):
         own = rod(poles.rods, IDENTITY, i)
         for g in range(len(poles.rods)):
+            _survey(own, poles, g, i, distances, distant)
+            for number in range(len(blocks)):
+                _add_distant(found, number, poles, i, character(blocks[number], g), distant)
             for j in range(i, count):
+                if distances[j] == _DISTANT:
+                    continue
                 other = rod(poles.rods, g, j)
                 if i == j and coincide(own, other):
                     found.copies[i] += 1
                     continue
                 if not (poles.harmonics[i] or poles.harmonics[j]):
                     continue
-                apart = max(distance_between(own, other), own.radius + other.radius)
-                samples = min(int(1.5 * own.length / apart) + 1, _MOST_SAMPLES)
+                apart = distances[j]
+                samples = min(int(_SAMPLES_A_DISTANCE * own.length / apart) + 1, _MOST_SAMPLES)
                 highest = _highest_order(max(own.radius, other.radius) / apart, poles.harmonics[i] + poles.harmonics[j])
                 if highest == 1:
                     far_pair(own, other, samples, pair, shares)
@@ -60,6 +73,42 @@ def couplings(poles: Poles, blocks: np.ndarray) -> Couplings:
                     if highest > 1:
                         _add_the_rest(found, number, poles, i, j, highest, weight, pair)
     return found
+
+
+@inner
+def _survey(own: Rod, poles: Poles, g: int, i: int, distances: np.ndarray, distant: np.ndarray) -> None:
+    """Take element `i` with the images of itself and of all later elements, eight at a time.
+
+    Most are so far away that one sample of their dipoles will do. For those, `distances` gets `_DISTANT`, and `distant`
+    (waves, 4, elements) what `dipoles` gives. For the rest, they get the distance in metres, and zeros.
+    """
+    step = len(distances)
+    for j in range(i - i % WIDTH, step, WIDTH):
+        others = eight_rods(poles.rods, g, j)
+        offsets = offsets_between(own, others)
+        apart = simd.maximum(simd.sqrt(dot(offsets, offsets)), own.radius + others.radius)
+        felt_within = simd.maximum(others.radius, own.radius) * _WEAKEST**-0.5
+        near_within = simd.maximum(felt_within, _SAMPLES_A_DISTANCE * own.length)
+        store(distances, j, simd.if_below(near_within, apart, _DISTANT, apart))
+        mean = mean_offsets(own, others)
+        for wave in range(poles.waves):
+            found = dipoles(own, own.v if wave else own.u, others, others.v if wave else others.u, mean)
+            for part in range(4):
+                store(distant, (4 * wave + part) * step + j, simd.if_below(near_within, apart, found[part], 0.0))
+
+
+@inner
+def _add_distant(found: Couplings, block: int, poles: Poles, i: int, sign: float, distant: np.ndarray) -> None:
+    """Add what `_survey` found, as `_add_dipoles` would."""
+    for kind in range(2):
+        with_whole = found.with_whole[block, kind]
+        for wave in range(poles.waves):
+            for j in range(i, len(poles.harmonics)):
+                weight = 0.5 * sign if i == j else sign
+                if poles.harmonics[i]:
+                    with_whole[j, poles.first[i] + wave] += weight * distant[wave, 2 * kind, j]
+                if poles.harmonics[j]:
+                    with_whole[i, poles.first[j] + wave] += weight * distant[wave, 2 * kind + 1, j]
 
 
 @inner

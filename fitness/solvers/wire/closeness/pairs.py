@@ -18,9 +18,12 @@ import numpy as np
 
 from antennas.jit import inner
 from antennas.vectors import Vector, cross, dot, plus, scaled
-from fitness.solvers.wire.closeness.poles import HIGHEST, Rod
+from fitness.solvers.wire import simd
+from fitness.solvers.wire.closeness.poles import HIGHEST
+from fitness.solvers.wire.closeness.rods import Rod
 
 CHARGE, CURRENT = range(2)
+_OFF_THE_LINE = 0.03  # the least squared offset across a source, over that along it
 _COEFFICIENTS = np.array(
     [
         [math.comb(m + n, m) / max(m + n, 1) / (2 if m and n else 1) for n in range(HIGHEST + 1)]
@@ -37,23 +40,54 @@ def far_pair(own: Rod, other: Rod, samples: int, pair: np.ndarray, shares: np.nd
         point = plus(own.centre, ((sample + 0.5) / samples - 0.5) * own.length, own.direction)
         to_source = _shares_of_source(point, other, own.radius + other.radius, 1, shares)
         offset = plus(offset, shares[1] / (samples * other.length), to_source)
-    _set_dipoles(own, other, offset, pair)
+    set_dipoles(own, other, offset, pair)
 
 
 @inner
-def _set_dipoles(own: Rod, other: Rod, offset: Vector, pair: np.ndarray) -> None:
-    """`offset` is the mean over both elements of R/R³, where the vector R leads from `own` to `other`.
+def mean_offsets(own: Rod, others: Rod) -> Vector:
+    """Return what `far_pair` gives to `set_dipoles` from one sample, for eight `others` at once."""
+    to_centres = plus(others.centre, -1.0, own.centre)
+    along = dot(to_centres, others.direction)
+    across = plus(to_centres, 0.0 - along, others.direction)
+    begin = along - 0.5 * others.length
+    end = along + 0.5 * others.length
+    beyond = simd.maximum(simd.maximum(begin, 0.0 - end), 0.0)
+    least = own.radius + others.radius
+    squared = simd.maximum(least * least - beyond * beyond, _OFF_THE_LINE * beyond * beyond)
+    squared = simd.maximum(dot(across, across), squared)
+    per_begin = simd.rsqrt(squared + begin * begin)
+    per_end = simd.rsqrt(squared + end * end)
+    per_metre = 0.5 / others.length
+    from_across = scaled(per_metre * (end * per_end - begin * per_begin) / squared, across)
+    return plus(from_across, per_metre * (per_begin - per_end), others.direction)
 
-    A current's dipole feels the whole of the other's magnetic field, by Biot and Savart, and not only its A along it.
+
+@inner
+def set_dipoles(own: Rod, other: Rod, offset: Vector, pair: np.ndarray) -> None:
+    """Put `dipoles` into `pair`."""
+    for wave, own_axis, other_axis in ((1, own.u, other.u), (2, own.v, other.v)):
+        found = dipoles(own, own_axis, other, other_axis, offset)
+        pair[CHARGE, wave, 0], pair[CHARGE, 0, wave], pair[CURRENT, wave, 0], pair[CURRENT, 0, wave] = found
+
+
+@inner
+def dipoles(
+    own: Rod, own_axis: Vector, other: Rod, other_axis: Vector, offset: Vector
+) -> tuple[float, float, float, float]:
+    """Return how each one's dipole along its axis feels the other's whole charge, and then its whole current.
+
+    `offset` is the mean over both elements of R/R³, where the vector R leads from `own` to `other`. A current's dipole
+    feels the whole of the other's magnetic field, by Biot and Savart, and not only its A along it.
     """
     parallel = dot(own.direction, other.direction)
-    seen_by_own = plus(scaled(parallel, offset), -dot(own.direction, offset), other.direction)
-    seen_by_other = plus(scaled(-parallel, offset), dot(other.direction, offset), own.direction)
-    for wave, own_axis, other_axis in ((1, own.u, other.u), (2, own.v, other.v)):
-        pair[CHARGE, wave, 0] = own.radius * dot(offset, own_axis)
-        pair[CHARGE, 0, wave] = -other.radius * dot(offset, other_axis)
-        pair[CURRENT, wave, 0] = own.radius * dot(seen_by_own, own_axis)
-        pair[CURRENT, 0, wave] = other.radius * dot(seen_by_other, other_axis)
+    seen_by_own = plus(scaled(parallel, offset), 0.0 - dot(own.direction, offset), other.direction)
+    seen_by_other = plus(scaled(0.0 - parallel, offset), dot(other.direction, offset), own.direction)
+    return (
+        own.radius * dot(offset, own_axis),
+        0.0 - other.radius * dot(offset, other_axis),
+        own.radius * dot(seen_by_own, own_axis),
+        other.radius * dot(seen_by_other, other_axis),
+    )
 
 
 @inner
@@ -80,7 +114,7 @@ def near_pair(
         offset = _shares_of_source(point, other, own.radius + other.radius, highest, shares)
         mean_offset = plus(mean_offset, weight * shares[1], offset)
         _add_sample(own, own_harmonics, other, other_harmonics, highest, offset, weight, shares, pair)
-    _set_dipoles(own, other, mean_offset, pair)
+    set_dipoles(own, other, mean_offset, pair)
 
 
 @inner
@@ -96,7 +130,7 @@ def _shares_of_source(point: Vector, source: Rod, least: float, highest: int, sh
     end = along + 0.5 * source.length
     beyond = max(abs(along) - 0.5 * source.length, 0.0)
     # Far along the source's own line the recurrence would lose its digits, and the offset across is nil anyway.
-    squared = max(dot(across, across), least * least - beyond * beyond, 0.03 * beyond * beyond)
+    squared = max(dot(across, across), least * least - beyond * beyond, _OFF_THE_LINE * beyond * beyond)
     per_begin = 1 / math.sqrt(squared + begin * begin)
     per_end = 1 / math.sqrt(squared + end * end)
     at_begin = begin * per_begin
