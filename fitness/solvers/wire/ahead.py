@@ -87,7 +87,7 @@ def calls_for_verifying() -> list[Call]:
     from fitness.solvers.wire.tubes.potentials import Rules
 
     shapes = (_floats(4), _floats(4), _integers(1), _integers(1))
-    elements = _record(fill.Elements, _floats(5), _floats(2), _floats(1), _integers(1), *shapes)
+    elements = _record(fill.Elements, _floats(5), _floats(2), _floats(1), _integers(1), *shapes, _integers(1))
     blocks = _record(fill.Blocks, _floats(2), _integers(2), _integers(1), _floats(1))
     work = _record(Workspace, _record(Rules, _floats(3), _floats(3)), _floats(2), _floats(2), _floats(3))
     stars = _record(retardation.Stars, _floats(2), _floats(3), _floats(2))

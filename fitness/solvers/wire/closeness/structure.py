@@ -14,6 +14,7 @@ from fitness.solvers.wire.skin import multipole_terms
 from fitness.solvers.wire.structure import Structure
 
 _BYTES_PER_ENTRY = 48  # of the multipoles' matrices in each block: two real ones, and two complex while it is solved
+_ALWAYS_FITS = 16e6  # bytes; below this, asking the system for its free memory would slow a search
 
 
 class CloseStructure(Structure):
@@ -64,7 +65,8 @@ class CloseStructure(Structure):
         prepared = self._prepared
         if sizes.tobytes() not in self._by_sizes:
             needed = _BYTES_PER_ENTRY * int(np.count_nonzero(sizes)) * (self.poles + len(prepared.materials)) ** 2
-            require_memory(needed, f"a close-wire model of {self.poles:,} multipoles")
+            if needed > _ALWAYS_FITS:
+                require_memory(needed, f"a close-wire model of {self.poles:,} multipoles")
             self._by_sizes[sizes.tobytes()] = correction.closeness_of(self._chosen, sizes)
         closeness = self._by_sizes[sizes.tobytes()]
         metals = np.array([multipole_terms(metal, frequency_hz, HIGHEST) for metal in self._materials.metals()])

@@ -86,6 +86,7 @@ def retardation(
         of_stars = slice(ends, len(points_m))  # the stars' points follow those on the axes, and then comes padding
         among_stars = values[0, of_stars, of_stars] + 1j * values[1, of_stars, of_stars]
         _add_among_stars(among_stars, k, flips, dipoles, signs, currents.of_dipoles, charges.of_dipoles)
+        del values  # before the next image's are made
     return [
         Retardation(Coupling(*(part[n] for part in currents)), Coupling(*(part[n] for part in charges)))
         for n in range(len(blocks))

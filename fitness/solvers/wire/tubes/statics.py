@@ -22,6 +22,8 @@ from fitness.solvers.wire.tubes.basis import Functions, Orbits
 _THIN_SKIN = 0.02
 # Below this one they change so little that those of a nearby frequency serve: the impedance is stationary in them.
 _STEADY_SKIN = 0.1
+# Below this one, a sweep is unlikely to leave the thin skin, so the matrix of all eddies is not worth its memory.
+_SAFELY_THIN_SKIN = 0.8 * _THIN_SKIN
 _NO_SOLUTION = "the round-wire equations have no solution: look for wires that cut into each other"
 
 
@@ -43,6 +45,7 @@ class Losses:
         self._harmonics = np.concatenate([harmonic[:count] for count in counts])
         padded = shapes.overlaps(orbits.rings[0], self._highest)
         everywhere = sparse.block_diag([own[:count, :count] for own, count in zip(padded, counts, strict=True)], "csr")
+        everywhere.eliminate_zeros()
         for metal in filter(None, dict.fromkeys(metals)):
             made_of_it = np.repeat([float(own == metal) for own in metals], counts)
             self.overlaps[metal] = sparse.csr_array(sparse.diags_array(made_of_it) @ everywhere)
@@ -113,7 +116,9 @@ class BlockStatics:
     def __init__(self, functions: Functions, currents: Static, charges: Static, losses: Losses) -> None:
         self.through = functions.through
         self._weights = functions.weights
-        self._currents = currents
+        self._matrix: np.ndarray | None = currents.matrix
+        self._moments = currents.moments
+        self._has_had_deep_skin = False
         self._losses = losses
         self._kept: dict[float, _SteadyEddies] = {}
         elements = self.through.shape[0] // 2
@@ -122,12 +127,19 @@ class BlockStatics:
         self.potentials = of_whole[:, :elements] + of_whole[:, elements:] @ settled[elements:]
         self.electric_moments = charges.moments @ settled
 
+    def serves(self, frequency_hz: float) -> bool:
+        """Say whether it still has all that `magnetic` needs at this frequency."""
+        return self._matrix is not None or self._losses.deepest_skin(frequency_hz) < _THIN_SKIN
+
     def magnetic(self, frequency_hz: float) -> Magnetic:
         skin = self._losses.deepest_skin(frequency_hz)
+        self._has_had_deep_skin |= skin >= _SAFELY_THIN_SKIN
         if skin >= _STEADY_SKIN:
             impedance, settled = self._with_eddies(frequency_hz)
-            return Magnetic(impedance, self._currents.moments @ settled)
+            return Magnetic(impedance, self._moments @ settled)
         eddies = self._ideal_eddies if skin < _THIN_SKIN else self._steady_eddies(2.0 ** round(math.log2(frequency_hz)))
+        if not self._has_had_deep_skin:
+            self._matrix = None
         z = _per_metre(frequency_hz) * eddies.inductance + _in_metal(eddies.overlaps, frequency_hz)
         if isinstance(eddies, _IdealEddies):
             for metal, giving_way in eddies.giving_way.items():
@@ -136,7 +148,8 @@ class BlockStatics:
 
     def _with_eddies(self, frequency_hz: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the through functions' impedance, and all functions' amperes for one in each of those."""
-        z = _per_metre(frequency_hz) * self._currents.matrix
+        assert self._matrix is not None
+        z = _per_metre(frequency_hz) * self._matrix
         of_metal = (self._weights.T @ self._losses.impedance(frequency_hz) @ self._weights).tocoo()
         z[of_metal.row, of_metal.col] += of_metal.data
         kept = self.through.shape[1]
@@ -149,7 +162,7 @@ class BlockStatics:
             overlaps = {metal: _between(settled, self._by_harmonic(metal)) for metal in self._losses.overlaps}
             inductance = (impedance - _in_metal(overlaps, frequency_hz)) / _per_metre(frequency_hz)
             self._kept = dict(list(self._kept.items())[-1:])  # a sweep over less than an octave needs two
-            self._kept[frequency_hz] = _SteadyEddies(inductance, overlaps, self._currents.moments @ settled)
+            self._kept[frequency_hz] = _SteadyEddies(inductance, overlaps, self._moments @ settled)
         return self._kept[frequency_hz]
 
     def _by_harmonic(self, metal: Metal) -> list[sparse.csr_array]:
@@ -159,7 +172,8 @@ class BlockStatics:
     @cached_property
     def _ideal_eddies(self) -> _IdealEddies:
         kept = self.through.shape[1]
-        matrix = self._currents.matrix
+        matrix = self._matrix
+        assert matrix is not None
         lower = _cholesky(matrix[kept:, kept:])
         half_way = linalg.solve_triangular(lower, matrix[kept:, :kept], lower=True, check_finite=False)
         eddies = -linalg.solve_triangular(lower, half_way, lower=True, trans="T", check_finite=False)
@@ -173,7 +187,7 @@ class BlockStatics:
             pushed = linalg.solve_triangular(lower, on_eddies, lower=True, check_finite=False)
             giving_way[metal] = pushed.T @ pushed
         inductance = matrix[:kept, :kept] - half_way.T @ half_way
-        return _IdealEddies(inductance, overlaps, giving_way, self._currents.moments @ settled)
+        return _IdealEddies(inductance, overlaps, giving_way, self._moments @ settled)
 
 
 def _between(functions: np.ndarray, by_harmonic: list[sparse.csr_array]) -> np.ndarray:

@@ -111,7 +111,8 @@ class TubeStructure:
         for (number, volts), wave in zip(on_chosen.items(), waves, strict=True):
             block = self._blocks[number]
             magnetic = self._magnetic(number, frequency_hz)
-            between_ends = SCALE * k * wave.currents.on_axes
+            between_ends = wave.currents.on_axes
+            between_ends *= SCALE * k  # in place, as it is the largest array here
             if self._real_ground:
                 between_ends += self._real_ground.beyond_perfect(frequency_hz)
             of_currents = magnetic.impedance + block.through.T @ between_ends @ block.through
@@ -173,7 +174,10 @@ class TubeStructure:
                 f"the round-wire solver takes {MOST_UNKNOWNS:,} unknowns at once, not {self.unknowns:,}"
             )
         self._require_memory(len(self._blocks) + len(missing))
-        functions = {number: functions_of_block(self._tubes, self._orbits, number) for number in missing}
+        self._fill(missing)
+
+    def _fill(self, numbers: list[int]) -> None:
+        functions = {number: functions_of_block(self._tubes, self._orbits, number) for number in numbers}
         flat = self._tubes.plane_normal is not None
         statics = blocks.set_up(self._orbits, self._images, self._radii_m, functions, self._losses, self._dipoles, flat)
         self._blocks.update({number: BlockEquations(own) for number, own in statics.items()})
@@ -195,6 +199,8 @@ class TubeStructure:
             self._latest_hz = frequency_hz
             self._latest = {}
         if number not in self._latest:
+            if not self._blocks[number].statics.serves(frequency_hz):
+                self._fill([number])
             block = self._blocks[number]
             chosen = self._orbits.chosen
             coatings = self._coatings.numbers[self.mesh.owners[chosen]]
