@@ -301,9 +301,10 @@ def cards(folder):
 
 
 def assert_the_run_has_all_of_the_job(tmp_path, result, summary, titles):
-    """A run adds only its own warning of the missed stage, and the cards of its search."""
+    """A run adds only its own warnings of the missed stage and the budget, and the cards of its search."""
     assert "misses the stage" in summary["warnings"][0]
-    assert summary["warnings"][1:] == result["warnings"]
+    assert summary["warnings"][1:-1] == result["warnings"]
+    assert summary["warnings"][-1].startswith("not found yet")
     job_titles, job_pictures = cards(tmp_path / "job")
     run_titles, run_pictures = cards(tmp_path / "run")
     assert [title for title in job_titles if title != "The arrays"] == titles  # a run lists those as its dimensions

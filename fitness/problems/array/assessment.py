@@ -54,7 +54,9 @@ def assess_arrays(
 
     warnings = []
     if size and settings.size and size.efficiency < settings.size.efficiency:
-        warnings.append("no arrays within the given sizes reach the efficiency; these come nearest")
+        warnings.append(
+            "the search found no arrays within the given sizes that reach the efficiency; these come nearest"
+        )
     for name, array in (("transmitter", pair.transmitter), ("receiver", pair.receiver)):
         if _gain_exceeds_cell(array, pair.frequency_hz):
             warnings.append(
