@@ -121,7 +121,9 @@ def test_the_fractal_with_kochs_generator_grows_as_his_curve_does(order):
     """His generator has five edges here, since its apex is two vertices that all but meet."""
     apex = {"vertex_2_along": 0.48, "vertex_2_depth": 0.254}
     family = shape_of("fractal", "dipole")[0].family
-    curve, _ = family._curves(np.array([order, 1 / 3, 0, *apex.values()]))
+    arm = family.arm(np.array([order, 1 / 3, 0, *apex.values()]))
+    first_vertex = arm[2 * 5 ** (order - 1)] - arm[0]  # of the apex, which shows how far the arm was stretched
+    curve = arm.real + 1j * arm.imag * 0.254 / first_vertex.imag
     generator_length = 2 / 3 + 2 * abs(0.48 - 1 / 3 + 0.254j) + 0.04
     assert len(curve) == 5**order + 1
     assert np.abs(np.diff(curve)).sum() == pytest.approx(generator_length**order)
