@@ -21,7 +21,7 @@ from gso.runs.runfile import read_run_file
 Tables = dict[str, Any]
 
 _LINKS = Path(__file__).parent / "fractal_links"
-_SEED = 20261225
+_SEED = 20261226  # change it whenever the search changes, and survey again
 DEVELOPED_ON = ["144mhz", "433mhz", "2450mhz", "915mhz-matched"]
 
 
