@@ -87,8 +87,8 @@ class Fractal(Curve):
         """Return the dimensions to try mostly near one end of their range, and whether that is the high end.
 
         Small and flat shapes have resonances too, with too little resistance to be matched, and a swarm that finds one
-        first stays there. Fine detail adds loss, and is worth having only where wire is short. Long
-        shoulders keep the fold narrow, and so leave room for those beside it.
+        first stays there. Fine detail adds loss, and is worth having only where wire is short. Long shoulders keep the
+        fold narrow, and so leave room for those beside it.
         """
         leanings = {"width": True, "height": True, "lead": False, "detail": False, SPLIT.name: False}
         if self.vertices > 2:
