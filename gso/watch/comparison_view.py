@@ -59,7 +59,8 @@ class ComparisonView:
         """Draw every trial's result. Only a summary knows the objective's name and unit."""
         trials = [trial for own_trials in ranked.values() for trial in own_trials]
         values = np.array([trial.value if np.isfinite(trial.value) else np.nan for trial in trials])
-        scale, label = 1.0, "objective"
+        scale = 1.0
+        label = "objective"
         if summary:
             largest = float(np.nanmax(np.abs(values), initial=0))
             scale, label = axis_unit(summary.objective, largest, summary.states_no_units)

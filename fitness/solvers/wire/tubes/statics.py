@@ -97,7 +97,7 @@ class _IdealEddies(NamedTuple):
 
 
 class _SteadyEddies(NamedTuple):
-    """For the through functions, with the eddies that they bring at one frequency, to be used at those near it."""
+    """The through functions' matrices with the eddies of one frequency, which serve at those near it too."""
 
     inductance: np.ndarray  # ∬ J·J′/R
     overlaps: Overlaps
